@@ -1,0 +1,63 @@
+"""Coordinate reference systems."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._checks import Array
+from ._errors import InputError
+from ._i18n import tr
+
+if TYPE_CHECKING:
+    from pyproj import CRS
+
+WGS84 = "EPSG:4326"
+
+
+def parse_crs(crs: Any) -> "CRS":
+    import pyproj
+
+    try:
+        parsed = pyproj.CRS.from_user_input(crs.strip() if isinstance(crs, str) else crs)
+    except pyproj.exceptions.CRSError:
+        parsed = None
+    if parsed is None or not (parsed.is_projected or parsed.is_geographic):
+        raise InputError(
+            tr("“{crs}” is not a known map CRS. Give an EPSG code, such as EPSG:32614 for UTM 14 N.", crs=crs)
+        )
+    return parsed
+
+
+def in_metres(crs: "CRS") -> bool:
+    return bool(crs.is_projected and crs.axis_info[0].unit_conversion_factor == 1)
+
+
+def transform(x: Array, y: Array, source: Any, target: Any) -> tuple[Array, Array]:
+    """Positions, east first, in another CRS. Blanks stay blank."""
+    import pyproj
+
+    x, y = np.asarray(x, float), np.asarray(y, float)
+    try:
+        new = np.array(pyproj.Transformer.from_crs(source, target, always_xy=True).transform(x.tolist(), y.tolist()))
+    except pyproj.exceptions.ProjError:
+        new = np.full((2, *x.shape), np.inf)
+    given = np.isfinite(x) & np.isfinite(y)
+    if (lost := np.flatnonzero(given & ~np.isfinite(new).all(axis=0))).size:
+        raise InputError(
+            tr(
+                "The position ({x:.10g}, {y:.10g}) cannot be converted from {source} to {target}. Check the "
+                "CRS and the order of the columns.",
+                x=x[lost[0]],
+                y=y[lost[0]],
+                source=source,
+                target=target,
+            )
+        )
+    return np.where(given, new[0], np.nan), np.where(given, new[1], np.nan)
+
+
+def local_utm(longitude: Array, latitude: Array) -> str:
+    """The WGS84 UTM zone at the middle of the points, also across the 180° meridian."""
+    middle = np.degrees(np.angle(np.nanmean(np.exp(1j * np.radians(longitude)))))
+    zone = int((middle + 180) // 6) % 60 + 1
+    return f"EPSG:{(32600 if np.nanmean(latitude) >= 0 else 32700) + zone}"

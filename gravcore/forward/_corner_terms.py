@@ -1,0 +1,25 @@
+"""The prism formula at one corner, which neighbouring cells share."""
+
+import math
+
+from .._jit import inline
+from ._prism_terms import NUDGE, larger
+from ._vector_math import atan_ratio, log_ratio
+
+
+@inline
+def log_sum(along: float, r: float, off_axis_squared: float) -> float:
+    """ln(along + r), without cancellation when along is negative."""
+    total = abs(along) + r
+    behind = along < 0.0
+    return log_ratio(off_axis_squared if behind else total, total if behind else 1.0)
+
+
+@inline
+def corner_attraction(x: float, y: float, z: float) -> float:
+    """The function whose difference along all three axes is g_z / (G ρ)."""
+    z = larger(abs(z), NUDGE)
+    xz, yz = x * x + z * z, y * y + z * z
+    r = math.sqrt(xz + y * y)
+    angle = math.copysign(atan_ratio(abs(x * y), z * r), x * y)
+    return x * log_sum(y, r, xz) + y * log_sum(x, r, yz) - z * angle

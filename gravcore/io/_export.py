@@ -1,0 +1,17 @@
+"""Tables for spreadsheets."""
+
+import pandas as pd
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def _as_text(cell: object) -> object:
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """CSV that Excel opens as UTF-8, and in which no text can run as a formula."""
+    safe = table.rename(columns=_as_text)
+    for name in safe.select_dtypes(exclude="number"):
+        safe[name] = safe[name].map(_as_text)
+    return str(safe.to_csv(index=False, float_format="%.12g", lineterminator="\n")).encode("utf-8-sig")

@@ -1,0 +1,92 @@
+"""The bytes of an input, unpacked."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import zipfile
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from .._errors import InputError, listing
+from .._i18n import tr
+
+MOST_BYTES = 256 * 2**20
+_PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ\x00": lzma.open}
+_UNPACK_ERRORS = (OSError, EOFError, ValueError, RuntimeError, lzma.LZMAError, zlib.error, zipfile.BadZipFile)
+
+
+@dataclass(frozen=True)
+class Source:
+    """An input held in memory, under the name that messages give it."""
+
+    name: str
+    content: bytes
+
+    @property
+    def is_workbook(self) -> bool:
+        """After unpacking, a zip archive can only be xlsx or ods; the other signature is xls."""
+        return self.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+Readable = str | os.PathLike[str] | IO[Any] | Source
+
+
+def load(path: Readable) -> Source:
+    """The file as it is stored."""
+    if isinstance(path, Source):
+        return path
+    if not isinstance(path, str | os.PathLike):
+        if not hasattr(path, "read"):
+            raise InputError(tr("Give a path or an open file, not {kind}.", kind=type(path).__name__))
+        content, name = path.read(MOST_BYTES + 1), Path(str(getattr(path, "name", tr("the table")))).name
+        return _limited(name, content.encode() if isinstance(content, str) else content)
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            return _limited(Path(path).name, file.read(MOST_BYTES + 1))
+    except OSError as error:
+        raise InputError(tr("{name} cannot be opened: {cause}.", name=path, cause=error.strerror)) from error
+
+
+def unpack(source: Source) -> Source:
+    """Undo gzip, bzip2, xz or zip, recognised by content."""
+    stream = io.BytesIO(source.content)
+    try:
+        if source.content.startswith(b"PK\x03\x04"):
+            return _from_zip(source, zipfile.ZipFile(stream))
+        for signature, opener in _PACKERS.items():
+            if source.content.startswith(signature):
+                return _limited(source.name, opener(stream).read(MOST_BYTES + 1))
+    except InputError:
+        raise
+    except _UNPACK_ERRORS as error:
+        raise InputError(
+            tr("{name} is damaged, cut off or encrypted, and cannot be unpacked.", name=source.name)
+        ) from error
+    return source
+
+
+def _from_zip(source: Source, archive: zipfile.ZipFile) -> Source:
+    members = [item for item in archive.infolist() if not item.is_dir() and "__MACOSX" not in item.filename]
+    _check_size(source.name, sum(item.file_size for item in members))
+    names = [item.filename for item in members]
+    if {"[Content_Types].xml", "mimetype"} & set(names):
+        return source
+    if len(members) != 1:
+        raise InputError(
+            tr("{name} must hold one table, but holds: {files}.", name=source.name, files=listing(names))
+        )
+    return Source(source.name, archive.read(members[0]))
+
+
+def _limited(name: str, content: bytes) -> Source:
+    _check_size(name, len(content))
+    return Source(name, content)
+
+
+def _check_size(name: str, size: int) -> None:
+    if size > MOST_BYTES:
+        raise InputError(tr("{name} is larger than the limit of {limit} MB.", name=name, limit=MOST_BYTES >> 20))

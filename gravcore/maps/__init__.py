@@ -1,0 +1,1 @@
+"""Gridding, filters and source depths."""

@@ -1,0 +1,59 @@
+"""Polynomial trends."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from .. import _checks as check
+from .._checks import Array
+from .._errors import InputError
+from .._i18n import tr
+from ._grid import Raster
+
+
+@dataclass(frozen=True)
+class Trend:
+    """A least-squares polynomial, in coordinates centred and scaled so that UTM values do not cancel."""
+
+    center: tuple[float, float]
+    scale: float
+    coefficients: Array
+
+    @classmethod
+    def fit(cls, easting: ArrayLike, northing: ArrayLike, values: ArrayLike, degree: int) -> "Trend":
+        x, y, data = check.scatter(easting, northing, values)
+        degree = check.whole(degree, "degree", at_least=0, at_most=3)
+        powers = [(i, j) for i in range(degree + 1) for j in range(degree + 1 - i)]
+        if x.size < len(powers):
+            raise InputError(
+                tr(
+                    "A regional of degree {degree} needs {needed} points or more; there are {count}.",
+                    degree=degree,
+                    needed=len(powers),
+                    count=x.size,
+                )
+            )
+        center, scale = (float(x.mean()), float(y.mean())), float(max(np.ptp(x), np.ptp(y))) or 1.0
+        u, v = (x - center[0]) / scale, (y - center[1]) / scale
+        design = np.column_stack([u**i * v**j for i, j in powers])
+        coefficients = np.zeros((degree + 1, degree + 1))
+        coefficients[tuple(np.transpose(powers))] = np.linalg.lstsq(design, data, rcond=1e-9)[0]
+        return cls(center, scale, coefficients)
+
+    def __call__(self, easting: Array, northing: Array) -> Array:
+        u, v = np.broadcast_arrays((easting - self.center[0]) / self.scale, (northing - self.center[1]) / self.scale)
+        return np.polynomial.polynomial.polyval2d(u, v, self.coefficients)
+
+
+def grid_trend(raster: Raster, nodes: np.ndarray, degree: int) -> Trend:
+    rows, columns = np.nonzero(nodes)
+    return Trend.fit(raster.easting[columns], raster.northing[rows], raster.values[nodes], degree)
+
+
+def polynomial_regional(grid: xr.DataArray, degree: int = 1) -> xr.DataArray:
+    """The polynomial of degree 0 to 3 that best fits the grid. Subtract it for the residual."""
+    raster = Raster.of(grid)
+    trend = grid_trend(raster, ~np.isnan(raster.values), degree)
+    return raster.restore(trend(raster.easting, raster.northing[:, None]))

@@ -1,0 +1,58 @@
+"""A grid in the wavenumber domain."""
+
+import numpy as np
+import scipy.fft
+from scipy import ndimage
+
+from .._checks import Array
+from ._fill import fill_blanks
+from ._grid import Raster
+from ._regional import grid_trend
+
+
+class Spectrum:
+    """The transform of a grid after a plane is removed, blanks are filled and the edges are extended.
+
+    The plane is fitted to the rim alone: one fitted to all nodes would take up part of the anomaly.
+    """
+
+    def __init__(self, raster: Raster) -> None:
+        known = ~np.isnan(raster.values)
+        hull = ndimage.binary_fill_holes(known) if not known.all() else known
+        trend = grid_trend(raster, known & ~ndimage.binary_erosion(hull), 1)
+        self.plane = trend(raster.easting, raster.northing[:, None])
+        self._slopes = {"e": trend.coefficients[1, 0] / trend.scale, "n": trend.coefficients[0, 1] / trend.scale}
+        padded = _extend(_extend(fill_blanks(raster.values - self.plane)).T).T
+        self._padded_shape, self._shape = padded.shape, raster.values.shape
+        self._transform = scipy.fft.rfft2(padded)
+        self.k_east = 2 * np.pi * scipy.fft.rfftfreq(padded.shape[1], raster.spacing[0])
+        self.k_north = 2 * np.pi * scipy.fft.fftfreq(padded.shape[0], raster.spacing[1])[:, None]
+        self.k = np.hypot(self.k_east, self.k_north)
+
+    def filtered(self, response: np.ndarray) -> Array:
+        """The grid, less its plane, after multiplying its transform by ``response``."""
+        rows, columns = self._shape
+        return scipy.fft.irfft2(self._transform * response, self._padded_shape)[:rows, :columns]
+
+    def continued(self, height: float) -> Array:
+        return self.filtered(np.exp(-self.k * height)) + self.plane
+
+    def derivative(self, direction: str, height: float = 0.0) -> Array:
+        """Per metre east, north or down, at a height above the grid."""
+        response = {"e": 1j * self.k_east, "n": 1j * self.k_north, "z": self.k}[direction]
+        return self.filtered(response * np.exp(-self.k * height)) + self._slopes.get(direction, 0.0)
+
+
+def _extend(values: Array) -> Array:
+    """Add rows that lead from the last row, through zero, round to the first, without a jump or a kink."""
+    size = len(values)
+    added = scipy.fft.next_fast_len(2 * size, real=True) - size
+    steps = np.arange(1, added + 1)[:, None]
+    fade = np.cos(np.pi / 2 * np.minimum(steps / (added / 2), 1)) ** 2
+    slope_fade = np.exp(-((steps / min(4, size / 4)) ** 2))
+    inward = np.minimum(steps[:, 0], size - 1)
+
+    def tail(rows: Array) -> Array:
+        return (rows[0] + (rows[0] - rows[inward]) * slope_fade) * fade
+
+    return np.concatenate([values, tail(values[::-1]) + tail(values)[::-1]])

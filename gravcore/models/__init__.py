@@ -1,0 +1,1 @@
+"""Param objects whose results follow their settings."""
