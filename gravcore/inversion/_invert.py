@@ -75,7 +75,7 @@ def invert(
     smooth = check.choice(regularization, [None, "smooth"], "regularization") is not None
     stations, shape = check.points(coordinates)
     values = _checked_data(data, stations[0].size)
-    limits = _checked_bounds(bounds)
+    limits = checked_bounds(bounds)
     _check_mesh(mesh, stations)
     schedule = Schedule.geometric(initial_temperature, cooling_rate, temperatures, sweeps)
     random = check.generator(seed)
@@ -139,7 +139,7 @@ def _checked_data(data: ArrayLike | Mapping[str, ArrayLike], count: int) -> Arra
     return check.finite(check.one_each(np.atleast_1d(check.numbers(data, "data")), count, "data"), "data")
 
 
-def _checked_bounds(bounds: Sequence[float]) -> tuple[float, float]:
+def checked_bounds(bounds: Sequence[float]) -> tuple[float, float]:
     lower, upper = (check.number(bound, "bounds") for bound in check.parts(bounds, ("lower", "upper"), "bounds"))
     if lower >= upper:
         raise InputError(
@@ -162,7 +162,7 @@ def _check_mesh(mesh: Mesh, stations: Points) -> None:
     if mesh.size > MOST_CELLS:
         raise InputError(
             tr(
-                "The mesh has {cells:,} cells; at most {limit:,} can be inverted. Use larger cells.",
+                "The mesh has {cells:,.0f} cells; at most {limit:,} can be inverted. Use larger cells.",
                 cells=mesh.size,
                 limit=MOST_CELLS,
             )

@@ -1,0 +1,69 @@
+"""The built-in examples."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._i18n import mark
+from ..forward._prisms import prism_gravity
+from ..io._export import csv_bytes
+from ..io._source import Source
+
+if TYPE_CHECKING:
+    from ._project import Project
+
+_PACKAGE = Path(__file__).parents[1]
+# A wheel holds the data inside the package; a checkout, beside it.
+DATA_FOLDER = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
+
+
+class Example(NamedTuple):
+    title: str
+    apply: Callable[["Project"], None]
+
+
+def _puebla(project: "Project") -> None:
+    folder = DATA_FOLDER / "puebla"
+    project.survey.load(
+        folder / "readings.csv",
+        crs="EPSG:32614",
+        calibration=folder / "g247.csv",
+        tie_reading=1473.99,
+        tie_gravity=977_927.0,
+    )
+    project.anomaly_map.param.update(max_distance=2500.0, regional=1)
+    project.inversion.param.update(lower=-600.0, upper=600.0)
+
+
+def _two_bodies(project: "Project") -> None:
+    """An ore body and a basin under rolling ground, with a regional slope and noise."""
+    random = np.random.default_rng(7)
+    row, column = np.divmod(np.arange(400), 20)
+    easting, northing = (250.0 * (index + random.uniform(0.2, 0.8, 400)) for index in (column, row))
+    upward = 20 + 15 * np.sin(easting / 900) * np.cos(northing / 1200)
+    prisms = [(1200, 2000, 2700, 3500, -800, -200), (2900, 3900, 1200, 2000, -550, -100)]
+    anomaly = prism_gravity((easting, northing, upward), prisms, [500, -400])
+    anomaly += 0.0004 * easting + random.normal(0, 0.02, 400)
+    table = pd.DataFrame(
+        {
+            "station": [f"S{number + 1:03}" for number in range(400)],
+            "line": [f"L{number + 1:02}" for number in row],
+            "easting": easting.round(1),
+            "northing": northing.round(1),
+            "elevation": upward.round(2),
+            "anomaly": anomaly.round(3),
+            "sigma": 0.02,
+        }
+    )
+    project.survey.load(Source("synthetic_two_bodies.csv", csv_bytes(table)), _synthetic=True)
+    project.anomaly_map.regional = 1
+    project.inversion.param.update(lower=-400.0, upper=500.0)
+
+
+EXAMPLES = {
+    "puebla": Example(mark("Puebla, Mexico (field data)"), _puebla),
+    "two_bodies": Example(mark("Ore body and basin (synthetic)"), _two_bodies),
+}
