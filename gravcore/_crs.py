@@ -38,7 +38,9 @@ def transform(x: Array, y: Array, source: Any, target: Any) -> tuple[Array, Arra
 
     x, y = np.asarray(x, float), np.asarray(y, float)
     try:
-        new = np.array(pyproj.Transformer.from_crs(source, target, always_xy=True).transform(x.tolist(), y.tolist()))
+        new = np.array(
+            pyproj.Transformer.from_crs(source, target, always_xy=True).transform(x.tolist(), y.tolist())
+        )
     except pyproj.exceptions.ProjError:
         new = np.full((2, *x.shape), np.inf)
     given = np.isfinite(x) & np.isfinite(y)

@@ -9,7 +9,9 @@ from ._prism_terms import vertical_attraction
 
 
 @kernel
-def sum_attraction(easting: Array, northing: Array, upward: Array, bounds: Array, density: Array, out: Array) -> None:
+def sum_attraction(
+    easting: Array, northing: Array, upward: Array, bounds: Array, density: Array, out: Array
+) -> None:
     west, east, south, north, bottom, top = bounds[0], bounds[1], bounds[2], bounds[3], bounds[4], bounds[5]
     for i in range(easting.size):
         e, n, u = easting[i], northing[i], upward[i]

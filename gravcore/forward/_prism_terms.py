@@ -56,7 +56,9 @@ def solid_angle(u: Pair, v: Pair, height: float, r11: float, r12: float, r21: fl
 
 
 @inline
-def vertical_attraction(west: float, east: float, south: float, north: float, bottom: float, top: float) -> float:
+def vertical_attraction(
+    west: float, east: float, south: float, north: float, bottom: float, top: float
+) -> float:
     """g_z / (G ρ) from the offsets of the six faces."""
     x = x1, x2 = mirrored(west, east)
     y = y1, y2 = mirrored(south, north)
@@ -70,8 +72,10 @@ def vertical_attraction(west: float, east: float, south: float, north: float, bo
     return (
         x2 * edge_difference(edge(y1, y2, r211, r221, x2z1), edge(y1, y2, r212, r222, x2z2))
         - x1 * edge_difference(edge(y1, y2, r111, r121, x1z1), edge(y1, y2, r112, r122, x1z2))
-        + y2 * edge_difference(edge(x1, x2, r121, r221, yy2 + z1 * z1), edge(x1, x2, r122, r222, yy2 + z2 * z2))
-        - y1 * edge_difference(edge(x1, x2, r111, r211, yy1 + z1 * z1), edge(x1, x2, r112, r212, yy1 + z2 * z2))
+        + y2
+        * edge_difference(edge(x1, x2, r121, r221, yy2 + z1 * z1), edge(x1, x2, r122, r222, yy2 + z2 * z2))
+        - y1
+        * edge_difference(edge(x1, x2, r111, r211, yy1 + z1 * z1), edge(x1, x2, r112, r212, yy1 + z2 * z2))
         - z2 * solid_angle(x, y, z2, r112, r122, r212, r222)
         + z1 * solid_angle(x, y, z1, r111, r121, r211, r221)
     )

@@ -17,7 +17,10 @@ def checked_prisms(prisms: ArrayLike) -> Array:
     table = table.reshape(0, 6) if table.size == 0 else np.atleast_2d(table)
     if table.ndim != 2 or table.shape[1] != 6:
         raise InputError(
-            tr("Each prism needs west, east, south, north, bottom and top; got shape {shape}.", shape=table.shape)
+            tr(
+                "Each prism needs west, east, south, north, bottom and top; got shape {shape}.",
+                shape=table.shape,
+            )
         )
     if (rows := np.flatnonzero(~np.isfinite(table).all(axis=1))).size:
         raise InputError(tr("The prism in row {rows} has a blank or infinite bound.", rows=listing(rows)))
@@ -32,7 +35,10 @@ def checked_prisms(prisms: ArrayLike) -> Array:
     return table
 
 
-def prism_gravity(coordinates: Coordinates, prisms: ArrayLike, density: ArrayLike, field: str = "g_z") -> Array:
+def prism_gravity(
+    coordinates: Coordinates, prisms: ArrayLike, density: ArrayLike, field: str = "g_z"
+) -> Array:
+    """g_z in mGal of prisms (west, east, south, north, bottom, top) with densities in kg/m³."""
     check.choice(field, ["g_z"], "field")
     (e, n, u), shape = check.points(coordinates)
     table = checked_prisms(prisms)

@@ -23,9 +23,13 @@ class Schedule:
     sweeps: int
 
     @classmethod
-    def geometric(cls, initial_temperature: float, cooling_rate: float, count: int, sweeps: int) -> "Schedule":
+    def geometric(
+        cls, initial_temperature: float, cooling_rate: float, count: int, sweeps: int
+    ) -> "Schedule":
         if not 0 < check.number(cooling_rate, "cooling_rate") < 1:
-            raise InputError(tr("The cooling rate must lie between 0 and 1, not {value}.", value=cooling_rate))
+            raise InputError(
+                tr("The cooling rate must lie between 0 and 1, not {value}.", value=cooling_rate)
+            )
         powers = np.arange(check.whole(count, "temperatures", at_most=1e6), dtype=float)
         temperatures = check.positive(initial_temperature, "initial_temperature") * cooling_rate**powers
         return cls(np.maximum(temperatures, 1e-100), check.whole(sweeps, "sweeps"))
@@ -58,13 +62,17 @@ def anneal(
         return beyond_reach + float(np.square(chain.residual, dtype=float).sum())
 
     # Start with a penalty about as stiff as the data: a weak one would freeze speckle in.
-    strength = 0.0 if noise_norm is None else float(columns.squared_norms.sum() / penalty.diagonal.mean()) / 30
+    strength = (
+        0.0 if noise_norm is None else float(columns.squared_norms.sum() / penalty.diagonal.mean()) / 30
+    )
     roughness = penalty_value(penalty, chain.density)
     for index, temperature in enumerate(schedule.temperatures):
         if index % _REBUILD_EVERY == 0:
             chain.residual[:] = subtract_fields(columns, chain.density, coefficients)
         squared_energy = squared_misfit() + strength * roughness
-        sweep_at_temperature(columns, penalty, strength, chain, bounds, temperature, schedule.sweeps, squared_energy)
+        sweep_at_temperature(
+            columns, penalty, strength, chain, bounds, temperature, schedule.sweeps, squared_energy
+        )
         misfit = squared_misfit()
         if noise_norm is not None:
             roughness = penalty_value(penalty, chain.density)

@@ -117,7 +117,11 @@ def invert(
         history=pd.DataFrame({"temperature": schedule.temperatures[:done], "misfit": misfits[:done]}),
         cancelled=done < misfits.size,
     )
-    if noise_norm and not result.cancelled and np.linalg.norm(weights * (values - predicted)) > 1.5 * noise_norm:
+    if (
+        noise_norm
+        and not result.cancelled
+        and np.linalg.norm(weights * (values - predicted)) > 1.5 * noise_norm
+    ):
         warn(
             tr(
                 "The fit stopped at {rms:.3g} mGal RMS, above the noise level of {noise:.3g} mGal. Try wider "
@@ -140,7 +144,9 @@ def _checked_data(data: ArrayLike | Mapping[str, ArrayLike], count: int) -> Arra
 
 
 def checked_bounds(bounds: Sequence[float]) -> tuple[float, float]:
-    lower, upper = (check.number(bound, "bounds") for bound in check.parts(bounds, ("lower", "upper"), "bounds"))
+    lower, upper = (
+        check.number(bound, "bounds") for bound in check.parts(bounds, ("lower", "upper"), "bounds")
+    )
     if lower >= upper:
         raise InputError(
             tr(

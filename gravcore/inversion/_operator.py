@@ -53,7 +53,9 @@ class CompressedOperator:
         return coefficients, float(rest @ rest)
 
 
-def compress(stations: Points, weights: Array, mesh: Mesh, report: Callable[[float], None]) -> CompressedOperator:
+def compress(
+    stations: Points, weights: Array, mesh: Mesh, report: Callable[[float], None]
+) -> CompressedOperator:
     """Build the operator for g_z. ``report`` hears the share done."""
     # A fixed seed: the operator is a property of the geometry, not of the run.
     random = np.random.default_rng(0)
@@ -74,7 +76,9 @@ def compress(stations: Points, weights: Array, mesh: Mesh, report: Callable[[flo
     order = random.permutation(len(cells))
     rows = [rows[k] for k in order]
     starts = np.cumsum([0, *map(len, rows)], dtype=np.int64)
-    packed = Columns(np.concatenate(rows), starts, np.concatenate(scales)[order], np.concatenate(norms)[order])
+    packed = Columns(
+        np.concatenate(rows), starts, np.concatenate(scales)[order], np.concatenate(norms)[order]
+    )
     vectors = np.pad(basis.vectors, ((0, -len(basis.vectors) % _LANES), (0, 0)))
     return CompressedOperator(vectors, packed, np.array(cells)[order])
 
@@ -109,7 +113,9 @@ class _GrowingBasis:
 
     def _sketch(self, columns: Array32, probes: int) -> Array32:
         """Random mixtures of the columns, with the same expected energy in every direction."""
-        return (self._random.standard_normal((probes, len(columns)), dtype=np.float32) / probes**0.5) @ columns
+        return (
+            self._random.standard_normal((probes, len(columns)), dtype=np.float32) / probes**0.5
+        ) @ columns
 
     def _remove_known(self, rows: Array32) -> None:
         rows -= (rows @ self.vectors.T) @ self.vectors

@@ -34,10 +34,61 @@ _UNITS = _index(
 )
 # Words that add nothing to the meaning. The spellings below are what is left without them, sorted.
 _FILLER = set(
-    "de,del,la,el,en,in,of,the,sobre,above,nivel,mar,sea,level,msl,asl,snm,coord,coords,coordinate,coordenada,"
-    "coordenadas,gps,decimal,decimales,wgs,wgs84,nad27,itrf,zone,zona,value,valor,obs,observed,observada,"
-    "observado,measured,medida,abs,absolute,absoluta,orthometric,ortometrica,geometric,geometrica,"
-    "ellipsoidal,elipsoidal,geodetic,geodesica,geografica,local,utm".split(",")
+    [
+        "de",
+        "del",
+        "la",
+        "el",
+        "en",
+        "in",
+        "of",
+        "the",
+        "sobre",
+        "above",
+        "nivel",
+        "mar",
+        "sea",
+        "level",
+        "msl",
+        "asl",
+        "snm",
+        "coord",
+        "coords",
+        "coordinate",
+        "coordenada",
+        "coordenadas",
+        "gps",
+        "decimal",
+        "decimales",
+        "wgs",
+        "wgs84",
+        "nad27",
+        "itrf",
+        "zone",
+        "zona",
+        "value",
+        "valor",
+        "obs",
+        "observed",
+        "observada",
+        "observado",
+        "measured",
+        "medida",
+        "abs",
+        "absolute",
+        "absoluta",
+        "orthometric",
+        "ortometrica",
+        "geometric",
+        "geometrica",
+        "ellipsoidal",
+        "elipsoidal",
+        "geodetic",
+        "geodesica",
+        "geografica",
+        "local",
+        "utm",
+    ]
 )
 _SPELLINGS = _index(
     {
@@ -86,7 +137,9 @@ def unit_of(header: str) -> str | None:
 
 
 def is_unit(cell: str) -> bool:
-    return cell.strip("()[]") in ("°", "-") or (unit_of(cell) is not None and all(map(is_qualifier, words(cell))))
+    return cell.strip("()[]") in ("°", "-") or (
+        unit_of(cell) is not None and all(map(is_qualifier, words(cell)))
+    )
 
 
 def is_qualifier(word: str) -> bool:
@@ -98,7 +151,9 @@ def is_qualifier(word: str) -> bool:
 def meaning_of(header: str) -> str | None:
     """A role, with a trailing ? for a spelling that yields to a clearer one."""
     all_words = words(header)
-    core = sorted(w for w in all_words if w not in _UNITS and w not in _FILLER and not re.match(r"\d+[a-z]?$", w))
+    core = sorted(
+        w for w in all_words if w not in _UNITS and w not in _FILLER and not re.match(r"\d+[a-z]?$", w)
+    )
     meaning = _SPELLINGS.get(" ".join(core))
     if "utm" in all_words:
         return {"longitude": "easting", "latitude": "northing"}.get(meaning or "", meaning)

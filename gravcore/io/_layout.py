@@ -99,13 +99,19 @@ def _plain_table(name: str, sheet: Sheet, recognise: Recogniser) -> Table:
         header, body = _uncommented(rows[index]), rows[index + 1 :]
         headers = _join_words(header, width) if sheet.delimiter == SPACES else header.cells
         units = _uncommented(body[0]).cells
-        if len(units) <= len(headers) and not _number_count(body[0]) and 2 * sum(map(is_unit, units)) >= sum(map(bool, units)) > 0:
+        if (
+            len(units) <= len(headers)
+            and not _number_count(body[0])
+            and 2 * sum(map(is_unit, units)) >= sum(map(bool, units)) > 0
+        ):
             headers, body = _with_units(name, headers, units, body[0], sheet.delimiter), body[1:]
     kept = _data_rows(name, body, headers, rows[index].cells if index is not None else [], sheet.delimiter)
     if not kept:
         raise InputError(tr("{name} has no rows of numbers.", name=name))
     columns: dict = {}
-    for number, (label, cells) in enumerate(zip(headers, zip(*(row.cells for row in kept), strict=True), strict=True), start=1):
+    for number, (label, cells) in enumerate(
+        zip(headers, zip(*(row.cells for row in kept), strict=True), strict=True), start=1
+    ):
         if label or any(cells):
             label = " ".join(label.split()) or f"column {number}"
             columns[f"{label} ({number})" if label in columns else label] = cells
@@ -140,7 +146,9 @@ def _join_words(header: Row, width: int) -> list[str]:
     return joined
 
 
-def _data_rows(name: str, rows: list[Row], headers: list[str], header_cells: list[str], delimiter: str) -> list[Row]:
+def _data_rows(
+    name: str, rows: list[Row], headers: list[str], header_cells: list[str], delimiter: str
+) -> list[Row]:
     """The rows, each as wide as the header. Any that is left out is named."""
     width = len(headers)
     kept, skipped = [], []
@@ -149,7 +157,7 @@ def _data_rows(name: str, rows: list[Row], headers: list[str], header_cells: lis
         if _COMMENT.match(cells[0]):
             if _number_count(row) >= 2:
                 skipped.append(row.line)
-        elif cells == header_cells or not cells[0].strip("-=_ ") and not "".join(cells).strip("-=_ "):
+        elif cells == header_cells or (not cells[0].strip("-=_ ") and not "".join(cells).strip("-=_ ")):
             continue
         elif (len(cells) != width or "" in cells) and _is_note(row, width, delimiter):
             skipped.append(row.line)
@@ -171,7 +179,13 @@ def _data_rows(name: str, rows: list[Row], headers: list[str], header_cells: lis
                 )
             )
     if skipped:
-        warn(tr("{name}: line {lines} is a note or comment and was not read.", name=name, lines=listing(skipped)))
+        warn(
+            tr(
+                "{name}: line {lines} is a note or comment and was not read.",
+                name=name,
+                lines=listing(skipped),
+            )
+        )
     return kept
 
 

@@ -7,7 +7,25 @@ import numpy as np
 
 from .._checks import Array
 
-BLANKS = {"", "-", "--", "—", "–", "*", "?", "na", "n/a", "#n/a", "#n/d", "n/d", "nd", "s/d", "nan", "null", "none"}
+BLANKS = {
+    "",
+    "-",
+    "--",
+    "—",
+    "–",
+    "*",
+    "?",
+    "na",
+    "n/a",
+    "#n/a",
+    "#n/d",
+    "n/d",
+    "nd",
+    "s/d",
+    "nan",
+    "null",
+    "none",
+}
 _TIDY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
 _FORMS = {
     point: re.compile(
@@ -48,7 +66,9 @@ def _readings(cell: str) -> dict[str, float]:
 
 def looks_numeric(cell: str) -> bool:
     cell = _tidy(cell)
-    return any(form.fullmatch(cell) for form in _FORMS.values()) or bool(_ANGLE.fullmatch(cell) and "°" in cell)
+    return any(form.fullmatch(cell) for form in _FORMS.values()) or bool(
+        _ANGLE.fullmatch(cell) and "°" in cell
+    )
 
 
 def decimal_evidence(cells: Iterable[str]) -> set[str]:

@@ -23,7 +23,9 @@ def complete_positions(
     ``confirmed`` says that the user named the columns or their unit, so small numbers are not doubted.
     """
     system = None if crs is None else parse_crs(crs)
-    has_metres, has_degrees = ({*pair} <= set(roles) for pair in (("easting", "northing"), ("longitude", "latitude")))
+    has_metres, has_degrees = (
+        {*pair} <= set(roles) for pair in (("easting", "northing"), ("longitude", "latitude"))
+    )
     if not (has_metres or has_degrees):
         raise InputError(
             tr(
@@ -49,7 +51,13 @@ def complete_positions(
         if not has_degrees:
             values["longitude"], values["latitude"] = degrees
         elif not _agree(values, source):
-            warn(tr("{name}: its degrees and its metres are not the same places in {crs}.", name=table.name, crs=source))
+            warn(
+                tr(
+                    "{name}: its degrees and its metres are not the same places in {crs}.",
+                    name=table.name,
+                    crs=source,
+                )
+            )
         if in_metres(system):
             return source
     elif has_metres and has_degrees:
@@ -126,4 +134,9 @@ def _doubt_degrees(table: Table, roles: dict[str, str], values: dict[str, Any]) 
             )
         )
     if "x" in words(roles["easting"]):
-        warn(tr("{name}: “{x}” and “{y}” were read as metres. If they are degrees, give the CRS EPSG:4326.", **named))
+        warn(
+            tr(
+                "{name}: “{x}” and “{y}” were read as metres. If they are degrees, give the CRS EPSG:4326.",
+                **named,
+            )
+        )

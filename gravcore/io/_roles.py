@@ -41,7 +41,10 @@ def assign_roles(table: Table, columns: Columns) -> dict[str, str]:
             values = {"name": table.name, "role": role, "options": listing(options)}
             if role != "sigma" and not (role == "anomaly" and {"gravity", "reading"} & set(roles)):
                 raise InputError(
-                    tr("{name}: more than one column could be {role}: {options}. Choose one (columns=).", **values)
+                    tr(
+                        "{name}: more than one column could be {role}: {options}. Choose one (columns=).",
+                        **values,
+                    )
                 )
             warn(tr("{name}: more than one column could be {role}: {options}. None was taken.", **values))
             continue

@@ -95,7 +95,9 @@ def _workbook_sheets(source: Source) -> list[Sheet]:
 
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(source.content))
-        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+        sheets = {
+            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names
+        }
     except (CalamineError, OSError, ValueError) as error:
         raise InputError(
             tr("{name} cannot be read as a spreadsheet: {cause}.", name=source.name, cause=error)
@@ -104,7 +106,11 @@ def _workbook_sheets(source: Source) -> list[Sheet]:
         Sheet(
             name,
             WORKBOOK,
-            [Row(n, cells) for n, row in enumerate(rows, start=1) if any(cells := list(map(_cell_text, row)))],
+            [
+                Row(n, cells)
+                for n, row in enumerate(rows, start=1)
+                if any(cells := list(map(_cell_text, row)))
+            ],
         )
         for name, rows in sheets.items()
     ]

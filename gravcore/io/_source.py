@@ -71,7 +71,7 @@ def unpack(source: Source) -> Source:
 
 def _from_zip(source: Source, archive: zipfile.ZipFile) -> Source:
     members = [item for item in archive.infolist() if not item.is_dir() and "__MACOSX" not in item.filename]
-    _check_size(source.name, sum(item.file_size for item in members))
+    check_size(source.name, sum(item.file_size for item in members))
     names = [item.filename for item in members]
     if {"[Content_Types].xml", "mimetype"} & set(names):
         return source
@@ -83,10 +83,12 @@ def _from_zip(source: Source, archive: zipfile.ZipFile) -> Source:
 
 
 def _limited(name: str, content: bytes) -> Source:
-    _check_size(name, len(content))
+    check_size(name, len(content))
     return Source(name, content)
 
 
-def _check_size(name: str, size: int) -> None:
+def check_size(name: str, size: int) -> None:
     if size > MOST_BYTES:
-        raise InputError(tr("{name} is larger than the limit of {limit} MB.", name=name, limit=MOST_BYTES >> 20))
+        raise InputError(
+            tr("{name} is larger than the limit of {limit} MB.", name=name, limit=MOST_BYTES >> 20)
+        )

@@ -89,7 +89,12 @@ def _column(table: Table, role: str, header: str, unit: str | None) -> Array | l
     if role not in ("easting", "northing"):
         codes |= np.isin(values, _NO_DATA_CODES)
     if codes.any():
-        warn(tr("{place} is a no-data code and was read as blank.", place=table.place(header, int(codes.argmax()))))
+        warn(
+            tr(
+                "{place} is a no-data code and was read as blank.",
+                place=table.place(header, int(codes.argmax())),
+            )
+        )
         values[codes] = np.nan
     table.warn_of_blanks(header, values)
     if role not in ROLE_UNITS:

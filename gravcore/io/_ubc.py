@@ -45,4 +45,6 @@ def ubc_table(name: str, sheet: Sheet) -> Table | None:
             )
         )
     columns = zip(*(cells for _, cells in rows), strict=True)
-    return Table(name, dict(zip(_COLUMNS, columns, strict=False)), [line for line, _ in rows], sheet.delimiter)
+    return Table(
+        name, dict(zip(_COLUMNS, columns, strict=False)), [line for line, _ in rows], sheet.delimiter
+    )

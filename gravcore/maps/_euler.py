@@ -18,7 +18,13 @@ from ._spectrum import Spectrum
 
 @kernel
 def _solve_windows(
-    field: Array, gradient: Array, spacing: tuple[float, float], index: float, window: int, first: int, out: Array
+    field: Array,
+    gradient: Array,
+    spacing: tuple[float, float],
+    index: float,
+    window: int,
+    first: int,
+    out: Array,
 ) -> None:
     """For each window: offset east and north of its centre, depth, depth error, and mean squared gradient.
 
@@ -53,7 +59,9 @@ def _solve_windows(
 
 
 @kernel
-def _add_node(sums: Array, east: Array, north: Array, down: Array, field: Array, x: float, y: float, index: float) -> None:
+def _add_node(
+    sums: Array, east: Array, north: Array, down: Array, field: Array, x: float, y: float, index: float
+) -> None:
     """Add one node's equation to the sums of a whole row of windows, in loops short enough to vectorise."""
     width = sums.shape[1]
     known = np.empty(width)
@@ -101,7 +109,9 @@ def euler_deconvolution(
     return euler_solutions(raster, gradient, structural_index, window, max_error)
 
 
-def euler_solutions(raster: Raster, gradient: Array, index: float, window: int, max_error: float) -> pd.DataFrame:
+def euler_solutions(
+    raster: Raster, gradient: Array, index: float, window: int, max_error: float
+) -> pd.DataFrame:
     index = check.number(index, "structural_index", at_least=0, at_most=4)
     window = check.whole(window, "window", at_least=3)
     rows, columns = (size - window + 1 for size in raster.values.shape)

@@ -15,16 +15,25 @@ MOST_NODES = 25_000_000
 
 def node_axes(region: Region, shape: object) -> tuple[Array, Array]:
     """Easting and northing of a grid whose outer nodes lie on the region's edges."""
-    rows, columns = (check.whole(n, "shape", at_least=2) for n in check.parts(shape, ("north", "east"), "shape"))
+    rows, columns = (
+        check.whole(n, "shape", at_least=2) for n in check.parts(shape, ("north", "east"), "shape")
+    )
     if rows * columns > MOST_NODES:
         raise InputError(
-            tr("A grid of {rows:,} × {columns:,} nodes is over the limit of {limit:,}.", rows=rows, columns=columns, limit=MOST_NODES)
+            tr(
+                "A grid of {rows:,} × {columns:,} nodes is over the limit of {limit:,}.",
+                rows=rows,
+                columns=columns,
+                limit=MOST_NODES,
+            )
         )
     return np.linspace(*region[:2], columns), np.linspace(*region[2:], rows)
 
 
 def make_grid(values: Array, easting: Array, northing: Array) -> xr.DataArray:
-    return xr.DataArray(values, coords={"northing": northing, "easting": easting}, dims=("northing", "easting"))
+    return xr.DataArray(
+        values, coords={"northing": northing, "easting": easting}, dims=("northing", "easting")
+    )
 
 
 @dataclass(frozen=True)
@@ -42,9 +51,13 @@ class Raster:
         if not isinstance(grid, xr.DataArray):
             raise InputError(tr("A grid must be an xarray.DataArray, not {kind}.", kind=type(grid).__name__))
         if set(grid.dims) == {"latitude", "longitude"}:
-            raise InputError(tr("This grid is in degrees. Project it to easting and northing in metres first."))
+            raise InputError(
+                tr("This grid is in degrees. Project it to easting and northing in metres first.")
+            )
         if set(grid.dims) != {"northing", "easting"} or not set(grid.dims) <= set(grid.coords):
-            raise InputError(tr("A grid needs the coordinates northing and easting, not {dims}.", dims=grid.dims))
+            raise InputError(
+                tr("A grid needs the coordinates northing and easting, not {dims}.", dims=grid.dims)
+            )
         ordered = grid.transpose("northing", "easting").sortby(["northing", "easting"])
         values = check.numbers(ordered.values, "grid")
         if np.isinf(values).any() or np.isnan(values).all():

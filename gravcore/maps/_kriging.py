@@ -54,7 +54,9 @@ class KrigedSurface:
     def fit(cls, easting: ArrayLike, northing: ArrayLike, values: ArrayLike) -> "KrigedSurface":
         x, y, data = _merged(*check.scatter(easting, northing, values))
         if x.size < 3:
-            raise InputError(tr("Gridding needs stations at three places or more; there are {count}.", count=x.size))
+            raise InputError(
+                tr("Gridding needs stations at three places or more; there are {count}.", count=x.size)
+            )
         system = np.full((x.size + 1, x.size + 1), scale := _diagonal(x, y))
         _distance_matrix(x, y, system)
         system[-1, -1] = 0
@@ -87,9 +89,13 @@ class KrigedSurface:
 @kernel
 def _mark_discs(x: Array, y: Array, east: Array, north: Array, reach: float, near: np.ndarray) -> None:
     for j in range(x.size):
-        for row in range(np.searchsorted(north, y[j] - reach), np.searchsorted(north, y[j] + reach, side="right")):
+        for row in range(
+            np.searchsorted(north, y[j] - reach), np.searchsorted(north, y[j] + reach, side="right")
+        ):
             half = math.sqrt(max(reach**2 - (north[row] - y[j]) ** 2, 0.0))
-            near[row, np.searchsorted(east, x[j] - half) : np.searchsorted(east, x[j] + half, side="right")] = True
+            near[
+                row, np.searchsorted(east, x[j] - half) : np.searchsorted(east, x[j] + half, side="right")
+            ] = True
 
 
 def _diagonal(x: Array, y: Array) -> float:
@@ -110,9 +116,20 @@ def _merged(x: Array, y: Array, values: Array) -> tuple[Array, Array, Array]:
         size = extent / 1000
         while (merged := _block_means(x, y, values, size))[0].size > MOST_STATIONS:
             size *= max(1.05, (merged[0].size / MOST_STATIONS) ** 0.5)
-        warn(tr("The {count:,} stations were averaged in blocks of {size:,.0f} m for gridding.", count=x.size, size=size))
+        warn(
+            tr(
+                "The {count:,} stations were averaged in blocks of {size:,.0f} m for gridding.",
+                count=x.size,
+                size=size,
+            )
+        )
     elif merged[0].size < x.size:
-        warn(tr("Stations at the same position were averaged for gridding ({count} repeats).", count=x.size - merged[0].size))
+        warn(
+            tr(
+                "Stations at the same position were averaged for gridding ({count} repeats).",
+                count=x.size - merged[0].size,
+            )
+        )
     return merged
 
 
@@ -146,7 +163,9 @@ def krige(
     surface = KrigedSurface.fit(easting, northing, values)
     grid = surface.on_nodes(east, north)
     if max_distance != math.inf:
-        reach = surface.usual_reach() if max_distance is None else check.positive(max_distance, "max_distance")
+        reach = (
+            surface.usual_reach() if max_distance is None else check.positive(max_distance, "max_distance")
+        )
         near = surface.near_stations(east, north, reach)
         if not near.any():
             raise InputError(tr("No node of the grid is within {reach:,.0f} m of a station.", reach=reach))

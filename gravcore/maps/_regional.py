@@ -43,7 +43,9 @@ class Trend:
         return cls(center, scale, coefficients)
 
     def __call__(self, easting: Array, northing: Array) -> Array:
-        u, v = np.broadcast_arrays((easting - self.center[0]) / self.scale, (northing - self.center[1]) / self.scale)
+        u, v = np.broadcast_arrays(
+            (easting - self.center[0]) / self.scale, (northing - self.center[1]) / self.scale
+        )
         return np.polynomial.polynomial.polyval2d(u, v, self.coefficients)
 
 

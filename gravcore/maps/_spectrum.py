@@ -21,7 +21,10 @@ class Spectrum:
         hull = ndimage.binary_fill_holes(known) if not known.all() else known
         trend = grid_trend(raster, known & ~ndimage.binary_erosion(hull), 1)
         self.plane = trend(raster.easting, raster.northing[:, None])
-        self._slopes = {"e": trend.coefficients[1, 0] / trend.scale, "n": trend.coefficients[0, 1] / trend.scale}
+        self._slopes = {
+            "e": trend.coefficients[1, 0] / trend.scale,
+            "n": trend.coefficients[0, 1] / trend.scale,
+        }
         padded = _extend(_extend(fill_blanks(raster.values - self.plane)).T).T
         self._padded_shape, self._shape = padded.shape, raster.values.shape
         self._transform = scipy.fft.rfft2(padded)

@@ -27,7 +27,9 @@ MOST_NODES = 4_000_000
 class AnomalyMap(Model):
     """Grids, filters and source depths for the anomalies of ``source``, such as a :class:`Survey`."""
 
-    source = param.ClassSelector(class_=Model, instantiate=False, doc="The model whose observations are mapped.")
+    source = param.ClassSelector(
+        class_=Model, instantiate=False, doc="The model whose observations are mapped."
+    )
     spacing = setting.positive(None, mark("Grid spacing (m)"), mark("The distance between nodes."))
     max_distance = setting.positive(
         None, mark("Blank beyond (m)"), mark("Nodes further from a station stay blank.")
@@ -49,10 +51,18 @@ class AnomalyMap(Model):
         },
     )  # fmt: skip
     structural_index = setting.number(
-        2.0, mark("Structural index"), mark("Gravity: 0 dyke or sill, 1 cylinder, 2 sphere."), (0, 3), step=0.5
+        2.0,
+        mark("Structural index"),
+        mark("Gravity: 0 dyke or sill, 1 cylinder, 2 sphere."),
+        (0, 3),
+        step=0.5,
     )
     window = setting.whole(
-        11, mark("Euler window (nodes)"), mark("Wider windows see deeper sources."), (3, 201), softbounds=(3, 41)
+        11,
+        mark("Euler window (nodes)"),
+        mark("Wider windows see deeper sources."),
+        (3, 201),
+        softbounds=(3, 41),
     )
     max_error = setting.number(
         15.0, mark("Largest depth error (%)"), mark("Solutions less certain than this are rejected."), (1, 100),
@@ -79,20 +89,30 @@ class AnomalyMap(Model):
         near = surface.near_stations(east, north, reach)
         if not near.any():
             raise InputError(tr("No node of the grid is within {reach:,.0f} m of a station.", reach=reach))
-        residual = self._stage("residual", (data, self.regional), lambda: _without_regional(data, self.regional))
+        residual = self._stage(
+            "residual", (data, self.regional), lambda: _without_regional(data, self.regional)
+        )
         if self.regional is not None:
             values = values - Trend.fit(*columns, self.regional)(east, north[:, None])
 
         # The surface goes on under the blanks, which filters better than any fill.
         spectrum = Spectrum(Raster.of(make_grid(values, east, north)))
         slopes = np.array([spectrum.derivative(direction, self.height) for direction in "enz"])
-        gradient = np.hypot(*slopes[:2]) if self.gradient_kind == "horizontal" else slopes["enz".index(self.gradient_kind)]
+        gradient = (
+            np.hypot(*slopes[:2])
+            if self.gradient_kind == "horizontal"
+            else slopes["enz".index(self.gradient_kind)]
+        )
 
         def blanked(nodes: Array, unit: str) -> xr.DataArray:
-            return make_grid(np.where(near, nodes, np.nan), east, north).assign_attrs(units=unit, crs=data.crs or "")
+            return make_grid(np.where(near, nodes, np.nan), east, north).assign_attrs(
+                units=unit, crs=data.crs or ""
+            )
 
         grid = blanked(spectrum.continued(self.height) if self.height else values, data.unit)
-        euler = euler_solutions(Raster.of(grid), slopes, self.structural_index, self.window, self.max_error / 100)
+        euler = euler_solutions(
+            Raster.of(grid), slopes, self.structural_index, self.window, self.max_error / 100
+        )
         euler["depth"] -= self.height
         return {
             "grid": grid,
@@ -105,7 +125,10 @@ class AnomalyMap(Model):
 
 def _automatic(data: Observations, surface: KrigedSurface) -> dict[str, float]:
     spacing = np.clip(data.usual_spacing() / 3, data.extent / 300, data.extent / 60)
-    return {"spacing": setting.round_number(spacing), "max_distance": setting.round_number(surface.usual_reach())}
+    return {
+        "spacing": setting.round_number(spacing),
+        "max_distance": setting.round_number(surface.usual_reach()),
+    }
 
 
 def _node_axes(data: Observations, spacing: float) -> tuple[Array, Array]:
@@ -126,7 +149,9 @@ def _node_axes(data: Observations, spacing: float) -> tuple[Array, Array]:
                 limit=MOST_NODES,
             )
         )
-    x, y = (spacing * np.arange(math.floor(low / spacing), math.ceil(high / spacing) + 1.0) for low, high in spans)
+    x, y = (
+        spacing * np.arange(math.floor(low / spacing), math.ceil(high / spacing) + 1.0) for low, high in spans
+    )
     return x, y
 
 

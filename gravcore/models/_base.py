@@ -206,10 +206,16 @@ def _refusal(parameter: Any, value: Any) -> str:
         (low, high), (low_allowed, high_allowed) = parameter.bounds, parameter.inclusive_bounds
         if low is not None and (value < low or (value == low and not low_allowed)):
             if low_allowed:
-                return tr("{name} must be at least {limit:g}, not {value}.", name=label, limit=low, value=value)
+                return tr(
+                    "{name} must be at least {limit:g}, not {value}.", name=label, limit=low, value=value
+                )
             return tr("{name} must be above {limit:g}, not {value}.", name=label, limit=low, value=value)
         if high is not None and (value > high or (value == high and not high_allowed)):
             if high_allowed:
-                return tr("{name} must be at most {limit:g}, not {value}.", name=label, limit=high, value=value)
+                return tr(
+                    "{name} must be at most {limit:g}, not {value}.", name=label, limit=high, value=value
+                )
             return tr("{name} must be below {limit:g}, not {value}.", name=label, limit=high, value=value)
-    return tr("{name} cannot be {value}.", name=label, value=tr("blank") if value is None else repr(value)[:60])
+    return tr(
+        "{name} cannot be {value}.", name=label, value=tr("blank") if value is None else repr(value)[:60]
+    )

@@ -35,7 +35,8 @@ def _puebla(project: "Project") -> None:
         tie_gravity=977_927.0,
     )
     project.anomaly_map.param.update(max_distance=2500.0, regional=1)
-    project.inversion.param.update(lower=-600.0, upper=600.0)
+    # Five doubtful stations set the noise level.
+    project.inversion.param.update(lower=-600.0, upper=600.0, noise=3.5)
 
 
 def _two_bodies(project: "Project") -> None:

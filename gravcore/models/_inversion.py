@@ -31,19 +31,27 @@ class Run:
 class Inversion(CostlyModel):
     """Anneals the observations of ``source``: an :class:`AnomalyMap`'s residual, or a :class:`Survey`."""
 
-    source = param.ClassSelector(class_=Model, instantiate=False, doc="The model whose observations are fitted.")
+    source = param.ClassSelector(
+        class_=Model, instantiate=False, doc="The model whose observations are fitted."
+    )
     regularization = setting.choice(
         "smooth", mark("Model style"), mark("Smooth fits to the noise; classic fits all, with speckle."),
         {"smooth": mark("Smooth"), None: mark("Classic, no regularisation")},
     )  # fmt: skip
-    lower = setting.number(-600.0, mark("Lower bound (kg/m³)"), mark("The lightest contrast allowed."), step=50)
+    lower = setting.number(
+        -600.0, mark("Lower bound (kg/m³)"), mark("The lightest contrast allowed."), step=50
+    )
     upper = setting.number(600.0, mark("Upper bound (kg/m³)"), mark("The densest contrast allowed."), step=50)
     noise = setting.positive(None, mark("Noise (mGal)"), mark("How closely a smooth model should fit."))
     cell_size = setting.positive(None, mark("Cell width (m)"), mark("East and north; smaller takes longer."))
     layers = setting.whole(14, mark("Layers"), mark("Cells from top to bottom."), (1, 200))
-    top = setting.number(None, mark("Top of the mesh (m)"), mark("A height; by default the lowest station's."))
+    top = setting.number(
+        None, mark("Top of the mesh (m)"), mark("A height; by default the lowest station's.")
+    )
     thickness = setting.positive(None, mark("Thickness (m)"), mark("From the top of the mesh to its bottom."))
-    margin = setting.number(None, mark("Margin (m)"), mark("How far the mesh goes past the stations."), (0, None))
+    margin = setting.number(
+        None, mark("Margin (m)"), mark("How far the mesh goes past the stations."), (0, None)
+    )
     initial_temperature = setting.positive(
         1.0, mark("Initial temperature (mGal)"), mark("Hotter forgets the starting model sooner.")
     )
@@ -88,7 +96,9 @@ class Inversion(CostlyModel):
         return {"mesh": mesh, "observations": data, "automatic": automatic}
 
     def _job_inputs(self) -> tuple:
-        return self.observations, {name: getattr(self, name) for name in self._setting_names() if name != "source"}
+        return self.observations, {
+            name: getattr(self, name) for name in self._setting_names() if name != "source"
+        }
 
     def _work(self) -> Callable[[Job], Run | None]:
         data, mesh = self.observations, self.mesh
@@ -140,12 +150,18 @@ def _automatic(data: Observations) -> dict[str, float]:
     }
 
 
-def _mesh_around(data: Observations, size: float, top: float, thickness: float, margin: float, layers: int) -> Mesh:
+def _mesh_around(
+    data: Observations, size: float, top: float, thickness: float, margin: float, layers: int
+) -> Mesh:
     west, east, south, north = data.region
     columns, rows = (max(1.0, np.ceil((span + 2 * margin) / size)) for span in (east - west, north - south))
     if (cells := columns * rows * layers) > MOST_CELLS:
         raise InputError(
-            tr("The mesh has {cells:,.0f} cells; at most {limit:,} can be inverted. Use larger cells.", cells=cells, limit=MOST_CELLS)
+            tr(
+                "The mesh has {cells:,.0f} cells; at most {limit:,} can be inverted. Use larger cells.",
+                cells=cells,
+                limit=MOST_CELLS,
+            )
         )
     x, y = (west + east) / 2, (south + north) / 2
     region = x - columns * size / 2, x + columns * size / 2, y - rows * size / 2, y + rows * size / 2

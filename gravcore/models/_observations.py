@@ -47,6 +47,26 @@ class Observations:
             return self.extent
         return float(np.median(KDTree(places).query(places[:: 1 + len(places) // 5000], [2])[0]))
 
+    def profiles(self) -> list[str]:
+        """The names of the lines; a survey without any is one profile with no name."""
+        return list(dict.fromkeys(self.table["line"])) if "line" in self.table else [""]
+
+    def profile(self, name: str) -> tuple[Array, pd.DataFrame]:
+        """A line's stations in order along its long axis, with their distances from the first."""
+        stations = self.table[self.table["line"] == name] if "line" in self.table else self.table
+        places = stations[["easting", "northing"]].to_numpy(float)
+        places = places - places.mean(axis=0)
+        along = places @ np.linalg.eigh(places.T @ places)[1][:, -1]
+        along *= 1 if along[0] <= along[-1] else -1
+        order = np.argsort(along, kind="stable")
+        if "line" not in self.table:
+            return along[order] - along.min(), stations.iloc[order]
+        steps = np.linalg.norm(np.diff(places[order], axis=0), axis=1)
+        # A line that follows a winding road is shorter in the order of its file.
+        if (as_listed := np.linalg.norm(np.diff(places, axis=0), axis=1)).sum() <= steps.sum():
+            order, steps = np.arange(len(places)), as_listed
+        return np.concatenate([[0], np.cumsum(steps)]), stations.iloc[order]
+
 
 def usable_rows(table: pd.DataFrame, needed: list[str]) -> pd.DataFrame:
     """The rows that have every needed value. The others are named."""

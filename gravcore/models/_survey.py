@@ -85,21 +85,36 @@ class Survey(Model):
         if self._file is None:
             raise InputError(tr("The survey has no stations yet. Load a file or an example."))
         stations = self._stage("read", (self._file, self._options), self._read).copy()
-        if "reading" in stations and "gravity" not in stations and ("anomaly" not in stations or self._calibration):
+        if (
+            "reading" in stations
+            and "gravity" not in stations
+            and ("anomaly" not in stations or self._calibration)
+        ):
             stations["gravity"] = self._absolute_gravity(stations["reading"])
         reduced = "gravity" in stations and ("anomaly" not in stations or _can_reduce(stations))
         if reduced:
-            stations = reduce_gravity(stations, density=self.density, normal=self.normal, free_air=self.free_air)
+            stations = reduce_gravity(
+                stations, density=self.density, normal=self.normal, free_air=self.free_air
+            )
         kind = self.anomaly if reduced else "file"
         column = "anomaly" if kind == "file" else f"{kind}_anomaly"
         if column not in stations:
             raise InputError(
-                tr("{name} has no column of anomalies. Say which column holds the data.", name=self._file.name)
+                tr(
+                    "{name} has no column of anomalies. Say which column holds the data.",
+                    name=self._file.name,
+                )
             )
-        kept = [name for name in ("station", "line", "easting", "northing", "upward", "sigma") if name in stations]
+        kept = [
+            name for name in ("station", "line", "easting", "northing", "upward", "sigma") if name in stations
+        ]
         observations = Observations(
-            table=usable_rows(stations[kept].assign(anomaly=stations[column]), ["easting", "northing", "anomaly"]),
-            quantity={"bouguer": mark("Bouguer anomaly"), "free_air": mark("Free-air anomaly")}.get(kind, mark("Anomaly")),
+            table=usable_rows(
+                stations[kept].assign(anomaly=stations[column]), ["easting", "northing", "anomaly"]
+            ),
+            quantity={"bouguer": mark("Bouguer anomaly"), "free_air": mark("Free-air anomaly")}.get(
+                kind, mark("Anomaly")
+            ),
             crs=stations.attrs.get("crs"),
             synthetic=self._synthetic,
         )
@@ -124,7 +139,9 @@ class Survey(Model):
             )
         if self.tie_reading is None or self.tie_gravity is None:
             raise InputError(
-                tr("Readings need a tie: the reading at a station of known gravity, and that gravity in mGal.")
+                tr(
+                    "Readings need a tie: the reading at a station of known gravity, and that gravity in mGal."
+                )
             )
         relative = [self.tie_reading, *readings]
         if isinstance(self._calibration, Source):

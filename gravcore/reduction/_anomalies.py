@@ -50,11 +50,18 @@ def reduce_gravity(
     check.choice(str(normal), NORMAL_FORMULAS, "normal")
     check.choice(free_air, FREE_AIR_FORMULAS, "free_air")
     if 0 < check.number(density, "density", at_least=0, at_most=25000) < 25:
-        raise InputError(tr("The density {value} looks like g/cm³. Give it in kg/m³, such as 2670.", value=density))
+        raise InputError(
+            tr("The density {value} looks like g/cm³. Give it in kg/m³, such as 2670.", value=density)
+        )
     gravity, height, latitude = _column(stations, "gravity"), _column(stations, "upward"), _latitude(stations)
     names = np.asarray(stations["station"] if "station" in stations else stations.index)
     if (blank := np.isnan(gravity + height + latitude)).any():
-        warn(tr("Station {names} lacks gravity, height or position, so it has no anomaly.", names=listing(names[blank])))
+        warn(
+            tr(
+                "Station {names} lacks gravity, height or position, so it has no anomaly.",
+                names=listing(names[blank]),
+            )
+        )
     if (odd := (gravity < 970_000) | (gravity > 990_000)).any():
         warn(
             tr(
@@ -65,7 +72,9 @@ def reduce_gravity(
         )
     reduced = stations.copy()
     reduced["normal_gravity"] = normal_gravity(latitude, str(normal))
-    reduced["free_air_anomaly"] = gravity - reduced["normal_gravity"] + free_air_correction(latitude, height, free_air)
+    reduced["free_air_anomaly"] = (
+        gravity - reduced["normal_gravity"] + free_air_correction(latitude, height, free_air)
+    )
     reduced["bouguer_anomaly"] = reduced["free_air_anomaly"] - 2 * np.pi * G * MGAL_PER_SI * density * height
     return reduced
 
@@ -84,6 +93,10 @@ def _latitude(stations: pd.DataFrame) -> Array:
         return latitude
     if not stations.attrs.get("crs"):
         raise InputError(
-            tr("Normal gravity needs the latitude. Give the CRS of the easting and northing, such as EPSG:32614.")
+            tr(
+                "Normal gravity needs the latitude. Give the CRS of the easting and northing, such as EPSG:32614."
+            )
         )
-    return transform(_column(stations, "easting"), _column(stations, "northing"), stations.attrs["crs"], WGS84)[1]
+    return transform(
+        _column(stations, "easting"), _column(stations, "northing"), stations.attrs["crs"], WGS84
+    )[1]

@@ -28,14 +28,21 @@ def counter_to_mgal(readings: ArrayLike, calibration: pd.DataFrame) -> Array:
     result = mgal[row] + np.where(readings == counter[row], 0, (readings - counter[row]) * factor[row])
     if (lacking := np.isnan(result) & ~np.isnan(readings)).any():
         raise InputError(
-            tr("The meter's table has a blank in the row of counter {rows}.", rows=listing(np.unique(counter[row[lacking]])))
+            tr(
+                "The meter's table has a blank in the row of counter {rows}.",
+                rows=listing(np.unique(counter[row[lacking]])),
+            )
         )
     return result
 
 
 def _checked_table(calibration: pd.DataFrame) -> tuple[Array, Array, Array]:
     names = ("counter", "mgal", "factor")
-    if not isinstance(calibration, pd.DataFrame) or not set(names) <= set(calibration) or len(calibration) < 2:
+    if (
+        not isinstance(calibration, pd.DataFrame)
+        or not set(names) <= set(calibration)
+        or len(calibration) < 2
+    ):
         raise InputError(tr("A meter's table needs two rows or more of counter, mgal and factor."))
     counter, mgal, factor = (check.numbers(calibration[name], name) for name in names)
     order = np.argsort(check.finite(counter, "counter"))
@@ -46,4 +53,8 @@ def _checked_table(calibration: pd.DataFrame) -> tuple[Array, Array, Array]:
 
 def tie_to_absolute(relative: ArrayLike, *, reading: float, gravity: float) -> Array:
     """Absolute gravity, given the meter's ``reading`` at a station of known ``gravity``. All are in mGal."""
-    return check.numbers(relative, "relative") - check.number(reading, "reading") + check.number(gravity, "gravity")
+    return (
+        check.numbers(relative, "relative")
+        - check.number(reading, "reading")
+        + check.number(gravity, "gravity")
+    )

@@ -1,0 +1,32 @@
+"""Timing and printing."""
+
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+T = TypeVar("T")
+
+
+def timed(work: Callable[[], T], repeats: int = 1) -> tuple[float, T]:
+    """The best time of some runs, and the result. Repeating also keeps compilation out of the figure."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def difference(ours: Any, theirs: Any) -> float:
+    """The largest difference, as a share of the largest value."""
+    return float(np.abs(np.subtract(ours, theirs)).max() / np.abs(theirs).max())
+
+
+def report(work: str, ours: float, peer: float, target: float, note: str = "") -> None:
+    verdict = "met" if peer / ours >= target else "MISSED"
+    print(
+        f"  {work}: {ours:.3g} s against {peer:.4g} s, {peer / ours:,.1f}× (target {target:g}×, {verdict}) {note}",
+        flush=True,
+    )

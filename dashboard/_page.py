@@ -1,0 +1,185 @@
+"""The frame that every page shares: controls on the left, and one of several views on the right."""
+
+from collections.abc import Callable
+from html import escape
+from typing import Any, ClassVar, Generic, TypeVar
+
+import panel as pn
+
+from gravcore._errors import InputError
+from gravcore._i18n import tr
+from gravcore.models._base import Model
+from gravcore.models._project import Project
+
+from . import _style as style
+from ._tab import Tab
+from .widgets._controls import Controls
+
+M = TypeVar("M", bound=Model)
+Figures = list[tuple[str, str]]
+_NOTEBOOK_HEIGHT = 700
+
+
+class View:
+    """Plots that are built when first shown, and then updated in place."""
+
+    layout: pn.viewable.Viewable
+
+    def prepare(self) -> None:
+        """Compute, off the event loop, what ``draw`` will read."""
+
+    def draw(self) -> None:
+        raise NotImplementedError
+
+
+class Page(Generic[M]):
+    """Shows a model, and shares it: a change made in a widget or in code is seen by both."""
+
+    _TITLE: ClassVar[str]
+
+    def __init__(self, model: M, *, _tab: Tab | None = None, _project: Project | None = None) -> None:
+        self.model = model
+        self._project = _project
+        self._tab = _tab or Tab(self)
+        self._controls = Controls(model, self._tab)
+        self._views: dict[str, View] = {}
+        self._shown = next(iter(self._view_makers()))
+        self._figures_pane = pn.pane.HTML(
+            stylesheets=[style.FIGURES], margin=(6, 12, 2, 12), sizing_mode="stretch_width"
+        )
+        self._notices = pn.pane.HTML(
+            stylesheets=[style.NOTICES], margin=(2, 12, 0, 12), sizing_mode="stretch_width"
+        )
+        self._stage = pn.Column(sizing_mode="stretch_both", margin=(0, 8, 4, 8), styles={"min-height": "0"})
+        self._view_tabs = pn.widgets.RadioButtonGroup(
+            options={tr(name): name for name in self._view_makers()},
+            stylesheets=[style.VIEW_TABS],
+            margin=(0, 8),
+        )
+        self._view_tabs.param.watch(lambda event: self._open_view(event.new), "value")
+        self._layout = self._frame()
+        model.param.watch(self._on_model, list(model._STATUS))
+        if _tab is None:
+            if not self._tab.served:
+                self._layout.param.update(sizing_mode="stretch_width", height=_NOTEBOOK_HEIGHT)
+            self._tab.draw_now()
+
+    def __panel__(self) -> pn.viewable.Viewable:
+        return self._layout
+
+    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
+        return self._layout._repr_mimebundle_(include, exclude)
+
+    def _sidebar(self) -> list[Any]:
+        raise NotImplementedError
+
+    def _view_makers(self) -> dict[str, Callable[[], View]]:
+        """The views by their English titles."""
+        raise NotImplementedError
+
+    def _figures(self) -> Figures:
+        """The headline numbers, as (label, value). A label alone is a badge."""
+        raise NotImplementedError
+
+    def _remarks(self) -> list[str]:
+        """Notes that are neither errors nor warnings."""
+        return []
+
+    def _problem(self) -> str | None:
+        problem = self.model._problem
+        return None if problem is None else str(problem)
+
+    def _frame(self) -> pn.Row:
+        sidebar = pn.Column(
+            *self._sidebar(),
+            width=300,
+            sizing_mode="stretch_height",
+            styles={
+                "background": style.WASH,
+                "border-right": f"1px solid {style.RULE}",
+                "overflow": "hidden auto",
+                "padding": "6px 0",
+            },
+        )
+        tabs = pn.Row(
+            self._view_tabs, sizing_mode="stretch_width", styles={"border-bottom": f"1px solid {style.RULE}"}
+        )
+        main = pn.Column(
+            tabs,
+            self._figures_pane,
+            self._notices,
+            self._stage,
+            sizing_mode="stretch_both",
+            styles={"min-width": "0"},
+        )
+        return pn.Row(sidebar, main, sizing_mode="stretch_both", styles=style.ROOT | {"min-height": "0"})
+
+    def _on_model(self, *_: object) -> None:
+        self._tab.redraw()
+
+    def _open_view(self, name: str) -> None:
+        if name != self._shown:
+            self._tab.submit(lambda: setattr(self, "_shown", name), "view")
+
+    def _prepare(self) -> None:
+        self.model._current()
+        if view := self._views.get(self._shown):
+            view.prepare()
+
+    def _draw(self) -> None:
+        problem = self._problem()
+        if self._shown not in self._views:
+            self._views[self._shown] = self._view_makers()[self._shown]()
+        view = self._views[self._shown]
+        try:
+            view.draw()
+            self._figures_pane.object = _figures_html(self._figures())
+        except InputError as error:
+            # The last good picture stays.
+            problem = problem or str(error)
+        if self._stage.objects != [view.layout]:
+            self._stage.objects = [view.layout]
+        if self._tab.settled:
+            self._view_tabs.value = self._shown
+            self._controls.sync()
+        errors = [text for text in dict.fromkeys([self._tab.error, problem]) if text]
+        warnings = [] if problem else self.model.warnings
+        self._notices.object = _notices_html({"error": errors, "info": self._remarks(), "warning": warnings})
+        if not self._tab.served:
+            pn.io.push_notebook(self._layout)
+
+    def _show_busy(self, busy: bool) -> None:
+        """A page on its own has no busy line."""
+
+
+def _figures_html(figures: Figures) -> str:
+    items = (
+        f"<span>{escape(label)} <b>{escape(value)}</b></span>"
+        if value
+        else f'<span class="badge">{escape(label)}</span>'
+        for label, value in figures
+    )
+    return f'<div class="figures">{"".join(items)}</div>'
+
+
+def _notices_html(notices: dict[str, list[str]]) -> str:
+    items = [
+        f'<div class="notice {kind}" role="{"alert" if kind == "error" else "status"}">{escape(text)}</div>'
+        for kind, texts in notices.items()
+        for text in texts
+    ]
+    return f'<div class="all">{"".join(items)}</div>' if items else ""
+
+
+def synthetic_badge(synthetic: bool) -> Figures:
+    return [(tr("Synthetic data"), "")] if synthetic else []
+
+
+def row(*items: Any) -> pn.Row:
+    """Plots side by side, sharing the room."""
+    return pn.Row(*items, sizing_mode="stretch_both", styles={"min-height": "0", "min-width": "0"})
+
+
+def column(*items: Any) -> pn.Column:
+    """Plots one above another, sharing the room."""
+    return pn.Column(*items, sizing_mode="stretch_both", styles={"min-height": "0", "min-width": "0"})

@@ -1,0 +1,56 @@
+"""Colours, style sheets and the one-time set-up of Panel."""
+
+import colorcet
+import panel as pn
+from bokeh.palettes import Viridis256
+
+INK, MUTED, RULE, WASH = "#1c2b36", "#5b6b78", "#dde3e8", "#f4f6f8"
+NAVY, BLUE, ORANGE, GREEN, RED = "#12304a", "#1f6fb2", "#e07b1a", "#2e8b57", "#c0392b"
+SERIES = (BLUE, ORANGE, GREEN, "#8e5bb5", RED, "#8c6d31", "#17a2b8", MUTED)
+SEQUENTIAL, DIVERGING = list(Viridis256), list(colorcet.b_diverging_bwr_20_95_c54)
+
+FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
+PLOT_FONT = "helvetica"
+ROOT = {"--bokeh-base-font": FONT, "--bokeh-font-size": "13px", "color": INK, "background": "white"}
+
+_BARE_BUTTONS = """
+.bk-btn, .bk-btn:hover, .bk-btn.bk-active, .bk-btn:focus {
+  background: none !important; border: 0 !important; border-radius: 0 !important; box-shadow: none !important;
+  outline: 0; flex: 0 0 auto !important; border-bottom: 3px solid transparent !important;
+}"""
+NAVIGATION = f"""{_BARE_BUTTONS}
+.bk-btn {{ color: #c5d5e3 !important; font-size: 14px; padding: 0 13px; height: 46px; }}
+.bk-btn:hover, .bk-btn:focus-visible {{ color: white !important; }}
+.bk-btn.bk-active {{ color: white !important; font-weight: 600; border-bottom-color: {ORANGE} !important; }}"""
+VIEW_TABS = f"""{_BARE_BUTTONS}
+.bk-btn {{ color: {MUTED} !important; padding: 0 10px; height: 34px; }}
+.bk-btn:hover, .bk-btn:focus-visible {{ color: {INK} !important; }}
+.bk-btn.bk-active {{ color: {INK} !important; font-weight: 600; border-bottom-color: {BLUE} !important; }}"""
+CONTROL = """
+label, .bk-slider-title { font-size: 12.5px; font-weight: 600; margin-bottom: 2px; }
+.bk-input { min-height: 28px !important; font-size: 13px; padding-left: 8px; }
+.bk-btn { font-size: 13px; padding: 5px 8px; background: white !important; border: 1px solid #b9c5cf !important; }
+.bk-btn:disabled { opacity: 0.45; }"""
+MAIN_BUTTON = f"""{CONTROL}
+.bk-btn {{
+  background: {BLUE} !important; border-color: {BLUE} !important; color: white !important; font-weight: 600;
+}}"""
+FOLD = f"""
+:host(.card) {{ box-shadow: none; outline: 0; border-radius: 0; border-top: 1px solid {RULE}; }}
+.card-header, .card-header:hover {{ background: none; box-shadow: none; border: 0; padding: 0 0 0 4px; }}"""
+NOTICES = f"""
+.notice {{ padding: 5px 10px; margin: 0 0 4px; border-left: 4px solid; font-size: 12.5px; overflow-wrap: anywhere; }}
+.error {{ background: #fdecea; border-color: {RED}; }}
+.warning {{ background: #fff7e6; border-color: {ORANGE}; }}
+.info {{ background: #eaf3fb; border-color: {BLUE}; }}
+.all {{ max-height: 96px; overflow-y: auto; }}"""
+FIGURES = f"""
+.figures {{ display: flex; flex-wrap: wrap; gap: 2px 22px; align-items: baseline; color: {MUTED}; font-size: 12.5px; }}
+.figures b {{ color: {INK}; font-size: 14px; }}
+.badge {{ background: #efe6f7; color: #5d3587; border-radius: 9px; padding: 1px 9px; font-weight: 600; }}"""
+
+
+def extension() -> None:
+    """Load Panel's browser code. In a notebook, call it once before showing a page; it needs no network."""
+    served = pn.state.curdoc is not None and pn.state.curdoc.session_context is not None
+    pn.extension("tabulator", inline=not served)

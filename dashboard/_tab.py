@@ -1,0 +1,147 @@
+"""One browser tab's turn-taking: change a model off the event loop, then draw on it."""
+
+import asyncio
+import logging
+import threading
+from collections.abc import Callable, Hashable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from functools import cache
+from typing import Protocol
+
+import panel as pn
+from bokeh.document import Document
+from panel.io.state import set_curdoc
+
+from gravcore._errors import InputError, collect_warnings
+from gravcore._i18n import tr, use_language
+
+_log = logging.getLogger("gravcore")
+Action = Callable[[], object]
+
+
+class Screen(Protocol):
+    def _prepare(self) -> None:
+        """Compute what drawing will read. It must not touch widgets or plots."""
+
+    def _draw(self) -> None: ...
+
+    def _show_busy(self, busy: bool) -> None: ...
+
+
+@cache
+def _workers() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(6, thread_name_prefix="gravcore-tab")
+
+
+class Tab:
+    """Runs one action at a time. Of those that wait under one key, as from a slider, only the last is run."""
+
+    def __init__(self, screen: Screen, language: str = "en") -> None:
+        self.screen = screen
+        self.language = language
+        self.error: str | None = None
+        document = pn.state.curdoc
+        self._document = document if document is not None and document.session_context else None
+        self._loop = asyncio.get_running_loop() if self._document else None
+        self._waiting: dict[Hashable, Action | None] = {}
+        self._lock = threading.Lock()
+        self._turn_taken = False
+        self._acting: int | None = None
+
+    @property
+    def served(self) -> bool:
+        """False in a notebook, where actions run at once."""
+        return self._document is not None
+
+    @property
+    def settled(self) -> bool:
+        return not any(self._waiting.values())
+
+    def submit(self, action: Action | None, key: Hashable | None = None) -> None:
+        """Run an action on the models, then draw. Any thread may call this."""
+        with self._lock:
+            self._waiting[object() if key is None else key] = action
+            if self._turn_taken:
+                return
+            self._turn_taken = True
+        if self.served:
+            if action is not None:
+                self._on_loop(lambda: self.screen._show_busy(True))
+            _workers().submit(self._act)
+        else:
+            self._act()
+
+    def redraw(self, *_: object) -> None:
+        # A change made by the running action is drawn at the end of its turn anyway.
+        if self._acting != threading.get_ident():
+            self.submit(None, "redraw")
+
+    def draw_now(self) -> None:
+        """The first picture, before the browser has connected."""
+        self._acting = threading.get_ident()
+        with self.guarded():
+            self._prepare()
+        self._acting = None
+        with self.guarded():
+            self.screen._draw()
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        """Speak the tab's language, and turn an error into the tab's message."""
+        with use_language(self.language), collect_warnings():
+            try:
+                yield
+            except InputError as error:
+                self.error = str(error)
+            except MemoryError:
+                self.error = tr("The computer ran out of memory. Use a coarser grid or mesh.")
+            except Exception as error:
+                _log.exception("A page failed")
+                self.error = tr(
+                    "GravCore failed unexpectedly ({cause}). Your work is kept.", cause=repr(error)
+                )
+
+    def _prepare(self) -> None:
+        # The page itself shows what keeps a model from its results.
+        with suppress(InputError):
+            self.screen._prepare()
+
+    def _act(self) -> None:
+        with self._lock:
+            actions = [action for action in self._waiting.values() if action]
+            self._waiting.clear()
+        self._acting = threading.get_ident()
+        if actions:
+            self.error = None
+        for action in (*actions, self._prepare):
+            with self.guarded():
+                action()
+        self._acting = None
+        self._on_loop(self._finish)
+
+    def _finish(self) -> None:
+        with self.guarded(), pn.io.hold(self._document):
+            self.screen._draw()
+            self.screen._show_busy(not self.settled)
+        with self._lock:
+            self._turn_taken = bool(self._waiting)
+            if not self._turn_taken:
+                return
+        if self.served:
+            _workers().submit(self._act)
+        else:
+            self._act()
+
+    def _on_loop(self, callback: Callable[[], None]) -> None:
+        if self._document is None or self._loop is None:
+            callback()
+            return
+
+        async def with_lock(document: Document) -> None:
+            with set_curdoc(document):
+                callback()
+
+        # add_next_tick_callback can lose a call made from a thread while the document is held.
+        if (session := self._document.session_context) and not session.destroyed:
+            asyncio.run_coroutine_threadsafe(session.with_locked_document(with_lock), self._loop)

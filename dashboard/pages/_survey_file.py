@@ -1,0 +1,187 @@
+"""The form in which a user says what a file's columns, units and CRS are."""
+
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+import pandas as pd
+import panel as pn
+
+from gravcore._errors import InputError
+from gravcore._i18n import mark, tr
+from gravcore.io._headers import GRAVITY_UNITS, LENGTH_UNITS
+from gravcore.io._roles import candidates
+from gravcore.io._source import Source, load
+from gravcore.io._stations import read_station_table
+from gravcore.models._examples import DATA_FOLDER
+from gravcore.models._survey import Survey
+
+from .. import _style as style
+from .._page import View, column
+from .._tab import Tab
+from ..plots._table import Table
+from ..widgets._controls import Controls, help_line
+from ..widgets._upload import Upload
+
+_ROLES = {
+    "station": mark("Station"),
+    "line": mark("Line"),
+    "easting": mark("Easting"),
+    "northing": mark("Northing"),
+    "longitude": mark("Longitude"),
+    "latitude": mark("Latitude"),
+    "upward": mark("Height"),
+    "reading": mark("Meter reading"),
+    "gravity": mark("Absolute gravity"),
+    "anomaly": mark("Anomaly"),
+    "sigma": mark("Error"),
+}
+_UNITS = (
+    (mark("Unit of positions"), ("easting", "northing"), LENGTH_UNITS),
+    (mark("Unit of heights"), ("upward",), LENGTH_UNITS),
+    (mark("Unit of gravity"), ("gravity", "anomaly", "sigma"), GRAVITY_UNITS),
+)
+_FIELD: dict[str, Any] = {"width": 158, "margin": (4, 6), "stylesheets": [style.CONTROL]}
+_PREVIEW_ROWS = 30
+
+
+class FileForm(View):
+    """Describes the upload that is ``pending``, or else the survey's own file."""
+
+    def __init__(
+        self,
+        survey: Survey,
+        controls: Controls,
+        tab: Tab,
+        pending: Callable[[], Source | None],
+        done: Callable[[], None],
+    ) -> None:
+        self._survey, self._pending, self._done = survey, pending, done
+        self._file: Source | None = None
+        self._own_table: Source | None = None
+        select = pn.widgets.Select
+        self._heading = pn.pane.HTML(margin=(6, 6, 0, 6))
+        self._roles = {role: select(label=tr(label), **_FIELD) for role, label in _ROLES.items()}
+        as_stated = {tr("As the header says"): ""}
+        self._units = [
+            select(label=tr(label), options=as_stated | {u: u for u in units}, **_FIELD)
+            for label, _, units in _UNITS
+        ]
+        self._crs = pn.widgets.TextInput(label=tr("CRS"), placeholder=tr("e.g. EPSG:32614"), **_FIELD)
+        self._decimal = select(
+            label=tr("Decimal mark"), options={tr("Detect"): "", "1.5": ".", "1,5": ","}, **_FIELD
+        )
+        self._table = select(label=tr("Meter's table"), **_FIELD)
+        self._tie = {
+            "tie_reading": pn.widgets.FloatInput(label=tr("Reading at the tie"), value=None, **_FIELD),
+            "tie_gravity": pn.widgets.FloatInput(label=tr("Gravity there (mGal)"), value=None, **_FIELD),
+        }
+        upload = Upload(tab, tr("Add a meter's table"), self._receive_table)
+        upload.param.update(sizing_mode="fixed", width=190, height=38, margin=(16, 6, 0, 6))
+        self._meter = _section(
+            tr("Readings need the meter's table, and a tie to a station of known gravity."),
+            self._table,
+            upload,
+            *self._tie.values(),
+        )
+        self._roles["reading"].param.watch(
+            lambda event: self._meter.param.update(visible=bool(event.new)), "value"
+        )
+        read = controls.button(tr("Read the file"), self._read, main=True)
+        read.param.update(sizing_mode="fixed", width=158, height=32, margin=(8, 6))
+        self._preview = Table()
+        self.layout = column(
+            self._heading,
+            _section(
+                tr("The column for each meaning. Positions may be in metres, in degrees or in both."),
+                *self._roles.values(),
+            ),
+            _section(
+                tr("Where a header states no unit, metres and mGal are taken."),
+                self._crs,
+                *self._units,
+                self._decimal,
+            ),
+            self._meter,
+            read,
+            self._preview.pane,
+        )
+
+    @staticmethod
+    def can_describe(file: Source) -> bool:
+        try:
+            return len(read_station_table(file, {}).columns) >= 3
+        except InputError:
+            return False
+
+    def draw(self) -> None:
+        file = self._pending() or self._survey._file
+        if file is not None and file is not self._file:
+            self._fill(file)
+        tables = {tr("Choose…"): "", tr("Readings are in mGal"): "mGal", "LaCoste & Romberg G-247": "g247"}
+        if self._own_table is not None and self._own_table not in self._table.values:
+            self._table.param.update(
+                options=tables | {self._own_table.name: self._own_table}, value=self._own_table
+            )
+        elif self._own_table is None:
+            self._table.options = tables
+
+    def _fill(self, file: Source) -> None:
+        """Start from what is known of this file. A new file inherits no CRS, table or tie."""
+        self._file, own = file, file is self._survey._file
+        options = self._survey._options if own else {"columns": {}, "units": {}, "crs": None, "decimal": None}
+        table = read_station_table(file, options["columns"])
+        self._heading.object = f"<b>{escape(file.name)}</b>"
+        for role, headers in candidates(table).items():
+            if role in self._roles:
+                value = options["columns"].get(role, headers[0] if len(headers) == 1 else "")
+                self._roles[role].param.update(
+                    options={"—": "", **{h: h for h in table.columns}}, value=value or ""
+                )
+        for widget, (_, roles, _) in zip(self._units, _UNITS, strict=True):
+            widget.value = next((options["units"][role] for role in roles if role in options["units"]), "")
+        self._crs.value, self._decimal.value = options["crs"] or "", options["decimal"] or ""
+        self._own_table = self._survey._calibration if own else None
+        self._table.param.update(options=["", "mGal"], value=options["units"].get("reading", ""))
+        for name, field in self._tie.items():
+            field.value = getattr(self._survey, name) if own else None
+        self._meter.visible = bool(self._roles["reading"].value)
+        self._preview.show(
+            pd.DataFrame({f"{header} ": cells[:_PREVIEW_ROWS] for header, cells in table.columns.items()})
+        )
+
+    def _receive_table(self, files: list[Source]) -> None:
+        self._own_table = files[0]
+
+    def _read(self) -> None:
+        if self._file is None:
+            raise InputError(tr("Upload a file first."))
+        units = {
+            role: w.value
+            for w, (_, roles, _) in zip(self._units, _UNITS, strict=True)
+            if w.value
+            for role in roles
+        }
+        table: Any = self._table.value
+        self._survey.load(
+            self._file,
+            columns={role: widget.value or None for role, widget in self._roles.items()},
+            crs=self._crs.value.strip() or None,
+            units=units | ({"reading": "mGal"} if table == "mGal" else {}),
+            decimal=self._decimal.value or None,
+            calibration=load(DATA_FOLDER / "puebla" / "g247.csv")
+            if table == "g247"
+            else table
+            if isinstance(table, Source)
+            else None,
+            _synthetic=self._survey._synthetic and self._file is self._survey._file,
+            **{name: field.value for name, field in self._tie.items()},
+        )
+        self._file = None
+        self._done()
+
+
+def _section(text: str, *fields: Any) -> pn.Column:
+    note = help_line(text)
+    note.margin = (6, 6, 0, 6)
+    return pn.Column(note, pn.FlexBox(*fields, sizing_mode="stretch_width"), sizing_mode="stretch_width")

@@ -1,0 +1,97 @@
+"""Curves and scatter plots, drawn by HoloViews."""
+
+from typing import Any
+
+import holoviews as hv
+import holoviews.plotting.bokeh
+import numpy as np
+import panel as pn
+from bokeh.models import DataRange1d
+from numpy.typing import ArrayLike
+
+from .. import _style as style
+from ._axes import style_figure
+
+_MOST_POINTS = 20_000
+
+
+def _thinned(*columns: ArrayLike) -> tuple[np.ndarray, ...]:
+    return tuple(np.asarray(cells)[:: 1 + np.size(cells) // _MOST_POINTS] for cells in columns)
+
+
+def line(x: ArrayLike, y: ArrayLike, label: str = "", color: str = style.BLUE, **look: Any) -> hv.Curve:
+    return hv.Curve(_thinned(x, y), label=label).opts(
+        backend="bokeh", color=color, **{"line_width": 2} | look
+    )
+
+
+def dots(
+    x: ArrayLike,
+    y: ArrayLike,
+    label: str = "",
+    color: str = style.BLUE,
+    names: ArrayLike | None = None,
+    **look: Any,
+) -> hv.Scatter:
+    """``names`` are shown on hover."""
+    if names is None:
+        element = hv.Scatter(_thinned(x, y), label=label)
+    else:
+        element = hv.Scatter(_thinned(x, y, names), "x", ["y", "name"], label=label)
+        look["hover_tooltips"] = [("", "@name"), ("", "@y")]
+    return element.opts(backend="bokeh", color=color, **{"size": 6} | look)
+
+
+def bars(edges: ArrayLike, counts: ArrayLike, label: str = "", color: str = style.BLUE) -> hv.Histogram:
+    return hv.Histogram((edges, counts), label=label).opts(
+        backend="bokeh", fill_color=color, line_color="white"
+    )
+
+
+class Chart:
+    """Sends new data to the figure in place, and builds it again only when its layers or axes change."""
+
+    def __init__(self) -> None:
+        self.pane = pn.pane.HoloViews(
+            sizing_mode="stretch_both", margin=0, linked_axes=False, backend="bokeh"
+        )
+        self._pipe: Any = None
+        self._structure: object = None
+
+    def show(self, layers: list[Any], title: str, x: str, y: str, **options: Any) -> None:
+        shared = {"backend": "bokeh", "responsive": True, "apply_ranges": False, "shared_axes": False}
+        look = {"legend_position": "top_right", "show_grid": True} | options
+        overlay = hv.Overlay([layer.opts(**shared) for layer in layers]).opts(
+            title=title.replace("{", "{{").replace("}", "}}"),
+            xlabel=x,
+            ylabel=y,
+            hooks=[_styled],
+            **shared,
+            **look,
+        )
+        structure = [(type(layer), layer.label) for layer in layers], x, y, options
+        if structure == self._structure:
+            self._pipe.send(overlay)
+        else:
+            self._structure, self._pipe = structure, hv.streams.Pipe(overlay)
+            self.pane.object = hv.DynamicMap(lambda data: data, streams=[self._pipe])
+
+
+def _styled(plot: Any, _: object) -> None:
+    figure = plot.state
+    if isinstance(figure.x_range, DataRange1d):
+        return
+    # The browser fits these to the data, so an update sends nothing but the data.
+    figure.x_range = DataRange1d(range_padding=0.04, flipped=plot.invert_xaxis)
+    figure.y_range = DataRange1d(range_padding=0.14, flipped=plot.invert_yaxis)
+    style_figure(figure)
+    figure.toolbar.active_scroll = None
+    for legend in figure.legend:
+        legend.update(
+            label_text_font_size="11px",
+            background_fill_alpha=0.75,
+            border_line_color=None,
+            padding=4,
+            spacing=0,
+            margin=4,
+        )

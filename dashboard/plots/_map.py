@@ -1,0 +1,207 @@
+"""Maps and sections. They are plain Bokeh figures updated in place, because sliders redraw them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import panel as pn
+import xarray as xr
+from bokeh import models
+from bokeh.plotting import figure
+from numpy.typing import ArrayLike
+
+from gravcore._i18n import tr
+
+from .. import _style as style
+from ._axes import style_figure
+
+_MOST_PIXELS = 700
+_MOST_POINTS = 30_000
+Limits = tuple[float, float]
+# Bokeh's own match_aspect remembers the bounds of views that have left the page.
+_FIT_TO_FRAME = """
+const plot = cb_obj, [left, right, bottom, top] = plot.tags
+const width = plot.properties.inner_width.is_unset ? 0 : plot.inner_width
+const height = plot.properties.inner_height.is_unset ? 0 : plot.inner_height
+if (plot.tags.length < 4 || !(width > 0 && height > 0)) return
+let [x, y] = [(right - left) / width, (top - bottom) / height]
+if (equal) x = y = Math.max(x, y)
+for (const [range, middle, span] of [
+  [plot.x_range, (left + right) / 2, x * width], [plot.y_range, (bottom + top) / 2, y * height],
+]) {
+  const start = middle - 0.52 * (span || 1), end = middle + 0.52 * (span || 1)
+  range.setv({ start, end, reset_start: start, reset_end: end })
+}
+"""
+
+
+def colour_limits(*arrays: ArrayLike, diverging: bool | None = None) -> Limits:
+    """Limits that hold the values. They are symmetric if the values lie well to both sides of zero."""
+    values = np.concatenate([np.ravel(array) for array in arrays]).astype(float)
+    values = values[np.isfinite(values)]
+    low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 0.0)
+    if diverging is None:
+        diverging = min(-low, high) > 0.08 * max(-low, high)
+    if diverging or low == high == 0:
+        reach = max(-low, high) or 1.0
+        return -reach, reach
+    return (low, high) if low < high else (low - abs(low) / 100, high + abs(high) / 100)
+
+
+class MapPlot:
+    """An image and layers of marks on equal scales, with one colour bar."""
+
+    def __init__(
+        self, *, linked_to: "MapPlot | None" = None, bar: str | None = "right", equal: bool = True
+    ) -> None:
+        ranges: dict[str, Any] = {
+            name: getattr(linked_to.figure, name) if linked_to else models.Range1d(0, 1, syncable=False)
+            for name in ("x_range", "y_range")
+        }
+        zoom = models.WheelZoomTool(zoom_on_axis=not equal)
+        self.figure: Any = figure(
+            tools=["pan", zoom, "reset", "save"],  # type: ignore[arg-type]
+            active_scroll=zoom,
+            sizing_mode="stretch_both",
+            title=" ",
+            x_axis_label=tr("Easting (m)"),
+            y_axis_label=tr("Northing (m)"),
+            **ranges,
+        )
+        style_figure(self.figure)
+        self.figure.grid.visible = False
+        self.figure.background_fill_color = "#eef1f4"
+        self.figure.yaxis.major_label_orientation = "vertical"
+        for axis in (*self.figure.xaxis, *self.figure.yaxis):
+            axis.formatter.use_scientific = False
+            axis.ticker.desired_num_ticks = 4
+        self._leads = linked_to is None
+        if self._leads:
+            fit = models.CustomJS(args={"equal": equal}, code=_FIT_TO_FRAME)
+            for name in ("tags", "inner_width", "inner_height"):
+                self.figure.js_on_change(name, fit)
+        self.colours = models.LinearColorMapper(
+            palette=style.SEQUENTIAL, low=0, high=1, nan_color="rgba(0,0,0,0)"
+        )
+        self._bar = _colour_bar(self.colours, bar or "right")
+        if bar:
+            self.figure.add_layout(self._bar, bar)
+        self._layers: dict[str, Any] = {}
+        self._drawn: dict[str, Any] = {}
+        self.pane = pn.pane.Bokeh(self.figure, sizing_mode="stretch_both", margin=0)
+
+    def label(self, title: str, *, x: str | None = None, y: str | None = None) -> None:
+        self.figure.title.text = title
+        if x and y:
+            self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = x, y
+
+    def scale(self, limits: Limits, unit: str, palette: Sequence[str] | None = None) -> None:
+        low, high = limits
+        self.colours.update(
+            low=low, high=high, palette=palette or (style.DIVERGING if low == -high else style.SEQUENTIAL)
+        )
+        self._bar.title = unit
+
+    def show_grid(self, grid: xr.DataArray, title: str, unit: str, limits: Limits | None = None) -> None:
+        """A grid whose dims are (y, x), both ascending and evenly spaced."""
+        self.label(title)
+        self.scale(limits or colour_limits(grid), unit)
+        if self._drawn.get("image") is grid:
+            return
+        self._drawn["image"] = grid
+        y, x = (grid[name].values for name in grid.dims)
+        self.show_image(grid.values, (*_outer_edges(x), *_outer_edges(y)))
+
+    def show_image(self, values: np.ndarray, box: Sequence[float]) -> None:
+        """Values that fill the box (left, right, bottom, top), with the first row at the bottom."""
+        rows, columns = (
+            np.minimum((np.arange(kept) + 0.5) * size / kept, size - 1).astype(int)
+            for size in values.shape
+            for kept in [min(size, _MOST_PIXELS)]
+        )
+        left, right, bottom, top = map(float, box)
+        image = values[np.ix_(rows, columns)].astype(np.float32)
+        data = {"image": [image], "x": [left], "y": [bottom], "dw": [right - left], "dh": [top - bottom]}
+        if self._layer("image", "image", data, color_mapper=self.colours, level="image"):
+            self._hover("image", [(tr("Value"), "@image{0[.]0000}"), ("x, y (m)", "$x{0[.]0}, $y{0[.]0}")])
+        self.frame(box)
+
+    def show_points(
+        self, name: str, x: ArrayLike, y: ArrayLike, *, values: ArrayLike | None = None,
+        hover: Mapping[str, ArrayLike] | None = None, **look: Any,
+    ) -> Any:  # fmt: skip
+        """Marks, coloured by ``values`` on the colour bar if they are given. Very many are thinned."""
+        data = {"x": x, "y": y} | {f"hover{i}": cells for i, cells in enumerate((hover or {}).values())}
+        if values is not None:
+            data["value"] = values
+            look = {
+                "fill_color": {"field": "value", "transform": self.colours},
+                "line_color": style.INK,
+                "line_width": 0.4,
+            } | look
+        step = 1 + np.size(x) // _MOST_POINTS
+        columns = {key: np.asarray(cells)[::step] for key, cells in data.items()}
+        self._layer(name, "scatter", columns, **{"color": style.INK, "size": 3} | look)
+        self._layers[name].glyph.size = look.get("size", 3)
+        if hover:
+            self._hover(name, [(label, f"@hover{i}") for i, label in enumerate(hover)])
+        return self._layers[name]
+
+    def show_lines(self, name: str, xs: Sequence[ArrayLike], ys: Sequence[ArrayLike], **look: Any) -> None:
+        data = {key: [np.asarray(line, float) for line in lines] for key, lines in (("xs", xs), ("ys", ys))}
+        self._layer(name, "multi_line", data, **{"line_color": style.INK} | look)
+
+    def hide(self, *names: str) -> None:
+        for name in set(names) & set(self._layers):
+            self._layers[name].visible = False
+            self._drawn.pop(name, None)
+
+    def frame(self, box: Sequence[float]) -> None:
+        """Fit the view to a box, unless it has hardly changed: then the user's zoom stays."""
+        size = max(box[1] - box[0], box[3] - box[2])
+        moved = [abs(new - old) for new, old in zip(box, self.figure.tags, strict=False)]
+        if self._leads and max(moved, default=np.inf) > 0.018 * size:
+            self.figure.tags = [float(side) for side in box]
+
+    def _layer(self, name: str, glyph: str, data: dict[str, Any], **look: Any) -> bool:
+        """Put data in a layer, and say whether the layer is new."""
+        if renderer := self._layers.get(name):
+            renderer.data_source.data = data
+            renderer.visible = True
+            return False
+        fields = {key: key for key in data if key in ("x", "y", "xs", "ys", "dw", "dh", "image")}
+        source = models.ColumnDataSource(data)
+        self._layers[name] = getattr(self.figure, glyph)(source=source, name=name, **fields, **look)
+        return True
+
+    def _hover(self, name: str, tooltips: list[tuple[str, str]]) -> None:
+        if tool := self._drawn.get(f"hover {name}"):
+            tool.tooltips = tooltips
+        else:
+            self._drawn[f"hover {name}"] = tool = models.HoverTool(
+                renderers=[self._layers[name]], tooltips=tooltips, visible=False, limit=2
+            )
+            self.figure.add_tools(tool)
+
+
+def _outer_edges(centres: np.ndarray) -> Limits:
+    half = (centres[-1] - centres[0]) / (2 * (centres.size - 1)) if centres.size > 1 else 0.5
+    return centres[0] - half, centres[-1] + half
+
+
+def _colour_bar(colours: models.LinearColorMapper, side: str) -> models.ColorBar:
+    thickness: dict[str, Any] = {"width": 11} if side == "right" else {"height": 10}
+    return models.ColorBar(
+        color_mapper=colours,
+        ticker=models.BasicTicker(desired_num_ticks=5),
+        formatter=models.BasicTickFormatter(power_limit_low=-6, power_limit_high=7),
+        title_text_font_style="normal",
+        title_text_font_size="12px",
+        padding=4,
+        **thickness,
+    )
+
+
+def mark_size(count: int) -> float:
+    """Coloured stations shrink as they crowd."""
+    return float(np.clip(170 / max(count, 1) ** 0.5, 2, 10))

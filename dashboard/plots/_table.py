@@ -1,0 +1,86 @@
+"""Tables in which every cell and header stays text."""
+
+from collections.abc import Mapping
+from html import escape
+from typing import Any
+
+import pandas as pd
+import panel as pn
+from bokeh.models import NumberFormatter
+
+from gravcore._i18n import mark, tr
+
+from .. import _style as style
+
+# Column: heading, and digits after the point.
+COLUMNS: dict[str, tuple[str, int]] = {
+    "station": (mark("Station"), 0),
+    "line": (mark("Line"), 0),
+    "time": (mark("Time"), 0),
+    "easting": (mark("Easting (m)"), 1),
+    "northing": (mark("Northing (m)"), 1),
+    "longitude": (mark("Longitude (°)"), 6),
+    "latitude": (mark("Latitude (°)"), 6),
+    "upward": (mark("Height (m)"), 2),
+    "reading": (mark("Reading"), 3),
+    "gravity": (mark("Gravity (mGal)"), 3),
+    "anomaly": (mark("Anomaly (mGal)"), 3),
+    "sigma": (mark("Error (mGal)"), 3),
+    "normal_gravity": (mark("Normal gravity (mGal)"), 3),
+    "free_air_anomaly": (mark("Free-air anomaly (mGal)"), 3),
+    "bouguer_anomaly": (mark("Bouguer anomaly (mGal)"), 3),
+    "depth": (mark("Depth (m)"), 1),
+    "depth_sigma": (mark("Depth error (m)"), 1),
+}
+_SHEET = f"""
+.tabulator {{ font-size: 12.5px; }}
+.tabulator .tabulator-header .tabulator-col {{ background: {style.WASH} !important; }}
+.tabulator .tabulator-header .tabulator-col .tabulator-col-content .tabulator-col-title {{ white-space: normal; }}
+.tabulator-row .tabulator-cell {{ padding: 3px 6px; }}"""
+_ROWS_A_PAGE = 200
+
+
+class Table:
+    def __init__(self, **options: Any) -> None:
+        defaults = {
+            "disabled": True,
+            "selectable": False,
+            "sizing_mode": "stretch_both",
+            "layout": "fit_data_fill",
+        }
+        self.pane = pn.widgets.Tabulator(
+            show_index=False,
+            theme="simple",
+            page_size=_ROWS_A_PAGE,
+            stylesheets=[_SHEET],
+            margin=4,
+            styles={"min-width": "0", "min-height": "0"},
+            **defaults | options,
+        )
+        self._shown: pd.DataFrame | None = None
+
+    def show(self, table: pd.DataFrame, headings: Mapping[str, tuple[str, int]] | None = None) -> None:
+        if table is self._shown:
+            return
+        self._shown = table
+        known = COLUMNS | dict(headings or {})
+        # A user's header may hold anything, so it is only ever a title, and escaped.
+        fields = {name: name if name in known else f"column_{i}" for i, name in enumerate(table)}
+        titles = {fields[name]: escape(tr(known[name][0]) if name in known else str(name)) for name in table}
+        formatters: dict[str, Any] = {}
+        for name, field in fields.items():
+            if pd.api.types.is_bool_dtype(table[name]):
+                formatters[field] = {"type": "tickCross"}
+            elif pd.api.types.is_numeric_dtype(table[name]):
+                digits = "." + "0" * known[name][1] if name in known else "[.][000000]"
+                formatters[field] = NumberFormatter(
+                    format="0" + digits.rstrip("."), nan_format="", text_align="right"
+                )
+            else:
+                formatters[field] = {"type": "plaintext"}
+        self.pane.param.update(
+            value=table.rename(columns=fields).reset_index(drop=True),
+            titles=titles,
+            formatters=formatters,
+            pagination="remote" if len(table) > _ROWS_A_PAGE else None,
+        )

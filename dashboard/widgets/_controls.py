@@ -1,0 +1,177 @@
+"""Widgets made from a model's parameters, each with its line of help."""
+
+import io
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from html import escape
+from typing import Any
+
+import panel as pn
+import param
+
+from gravcore._errors import InputError
+from gravcore._i18n import tr
+from gravcore.models._base import Model
+
+from .. import _style as style
+from .._tab import Action, Tab
+
+FULL_WIDTH: dict[str, Any] = {
+    "sizing_mode": "stretch_width",
+    "margin": (4, 14, 0, 14),
+    "stylesheets": [style.CONTROL],
+}
+Condition = Callable[[], bool]
+
+
+class Controls:
+    """A page's widgets. They write to the model through the tab, and ``sync`` reads it back."""
+
+    def __init__(self, model: Model, tab: Tab) -> None:
+        self._model, self._tab = model, tab
+        self._updates: list[Callable[[], None]] = []
+        self._syncing = False
+
+    def setting(self, name: str, *, when: Condition | None = None, model: Model | None = None) -> pn.Column:
+        """The widget for a parameter, in sight only ``when`` it matters."""
+        owner = model or self._model
+        parameter = owner.param[name]
+        widget = _widget_for(parameter, getattr(owner, name))
+        self.on_change(widget, lambda value: setattr(owner, name, value))
+
+        def update() -> None:
+            value = getattr(owner, name)
+            if value is None and isinstance(parameter, param.Number):
+                value = owner.in_effect(name)
+            chosen = value is not getattr(owner, name)
+            widget.param.update(
+                value=value, label=tr(parameter.label) + (" · " + tr("automatic") if chosen else "")
+            )
+
+        self.on_sync(update)
+        return self.only(when, with_help(widget, tr(parameter.doc or "")))
+
+    def settings(self, *names: str, when: Condition | None = None) -> list[pn.Column]:
+        return [self.setting(name, when=when) for name in names]
+
+    def only(self, when: Condition | None, item: Any) -> Any:
+        if when is not None:
+            self.on_sync(lambda: item.param.update(visible=bool(when())))
+        return item
+
+    def on_change(self, widget: pn.widgets.Widget, action: Callable[[Any], object]) -> None:
+        """Act on the user's changes, and not on those that ``sync`` makes."""
+
+        def changed(event: param.parameterized.Event) -> None:
+            if not self._syncing:
+                self._tab.submit(lambda: action(event.new), widget)
+
+        widget.param.watch(changed, "value")
+
+    def redraw(self, *_: object) -> None:
+        """For widgets that change only the picture."""
+        self._tab.redraw()
+
+    def on_sync(self, update: Callable[[], None]) -> None:
+        self._updates.append(update)
+
+    def button(
+        self, label: str, action: Action, *, main: bool = False, enabled: Condition | None = None
+    ) -> Any:
+        sheet = style.MAIN_BUTTON if main else style.CONTROL
+        button = pn.widgets.Button(label=label, **FULL_WIDTH | {"stylesheets": [sheet]})
+        button.on_click(lambda _: self._tab.submit(action))
+        if enabled is not None:
+            self.on_sync(lambda: button.param.update(disabled=not enabled()))
+        return button
+
+    def download(self, label: str, name: str | Callable[[], str], content: Callable[[], bytes]) -> Any:
+        widget = pn.widgets.FileDownload(
+            label=label, filename=name if isinstance(name, str) else "data", **FULL_WIDTH
+        )
+
+        def transfer() -> None:
+            self._tab.error = None
+            with self._tab.guarded():
+                widget.filename = name if isinstance(name, str) else name()
+                widget._sync_data(io.BytesIO(content()))
+            widget.label = label
+            self._tab.redraw()
+
+        # Panel's own callback has no way to decline, and would save an empty file after an error.
+        widget.param.unwatch(widget.param.watchers["_clicks"]["value"][0])
+        widget.param.watch(lambda _: transfer(), "_clicks")
+        return widget
+
+    def fold(self, title: str, build: Callable[[], list[Any]], *, when: Condition | None = None) -> pn.Card:
+        """A closed section, whose widgets are made when it is first opened."""
+        header = pn.pane.HTML(f"<b>{escape(title)}</b>", margin=(7, 4), styles={"text-align": "left"})
+        card = pn.Card(
+            header=header,
+            collapsed=True,
+            sizing_mode="stretch_width",
+            margin=(6, 0, -6, 0),
+            stylesheets=[style.FOLD],
+        )
+
+        def fill(_: object) -> None:
+            if not card.objects:
+                with self._tab.guarded():
+                    card.objects = [*build(), pn.Spacer(height=8)]
+                self._tab.redraw()
+
+        card.param.watch(fill, "collapsed")
+        return self.only(when, card)
+
+    def sync(self) -> None:
+        self._syncing = True
+        try:
+            for update in self._updates:
+                with suppress(InputError):
+                    update()
+        finally:
+            self._syncing = False
+
+
+def with_help(widget: Any, text: str) -> pn.Column:
+    return pn.Column(widget, help_line(text), sizing_mode="stretch_width", margin=(0, 0, 3, 0))
+
+
+def help_line(text: str) -> pn.pane.HTML:
+    styles = {"color": style.MUTED, "font-size": "11px", "line-height": "14px"}
+    return pn.pane.HTML(escape(text), styles=styles, margin=(1, 14, 0, 14), sizing_mode="stretch_width")
+
+
+def side_by_side(*items: Any) -> pn.Row:
+    for item in items:
+        item.margin = (4, 3, 2, 3)
+    return pn.Row(*items, sizing_mode="stretch_width", margin=(2, 11))
+
+
+def _widget_for(parameter: Any, value: Any) -> Any:
+    common = FULL_WIDTH | {"label": tr(parameter.label), "value": value}
+    if isinstance(parameter, param.Boolean):
+        return pn.widgets.Checkbox(**common)
+    if isinstance(parameter, param.Selector):
+        return pn.widgets.Select(
+            options={tr(words): option for words, option in parameter.names.items()}, **common
+        )
+    if isinstance(parameter, param.String):
+        return pn.widgets.TextInput(**common)
+    whole = isinstance(parameter, param.Integer)
+    if parameter.softbounds:
+        start, end = parameter.softbounds
+        slider = pn.widgets.IntSlider if whole else pn.widgets.FloatSlider
+        return slider(start=start, end=end, step=parameter.step or 1, bar_color=style.BLUE, **common)
+    if whole:
+        return pn.widgets.IntInput(step=parameter.step or 1, **common)
+    widget = pn.widgets.FloatInput(step=parameter.step or 1, format="0[.][0000000]", **common)
+    if not parameter.step:
+        widget.param.watch(lambda event: widget.param.update(step=_step_for(event.new)), "value")
+    return widget
+
+
+def _step_for(value: float | None) -> float:
+    """Arrows that move a value by about a tenth, whatever the survey's scale."""
+    return 10.0 ** math.floor(math.log10(abs(value)) - 0.5) if value and math.isfinite(value) else 1.0

@@ -1,0 +1,159 @@
+"""Start the app and use it as a person would."""
+
+import json
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from urllib.parse import urlparse
+
+from playwright.sync_api import expect
+
+expect.set_options(timeout=90_000)
+_PLOTS = """() => {
+  const plots = {}
+  for (const model of Bokeh.documents.at(-1).all_models) {
+    if (!model.renderers || !model.title?.text) continue
+    const layers = (plots[model.title.text] = {})
+    model.renderers.forEach((renderer, index) => {
+      const columns = Object.entries(renderer.data_source?.data ?? {})
+      const plain = (cells) => Array.from(cells, (cell) => (cell?.length >= 0 && !cell.trim ? Array.from(cell) : cell))
+      if (renderer.visible) layers[renderer.name ?? index] = Object.fromEntries(columns.map(([k, v]) => [k, plain(v)]))
+    })
+  }
+  return JSON.stringify(plots)
+}"""
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("localhost", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def running(command, url, **options):
+    """A server process, once it answers at ``url``."""
+    process = subprocess.Popen(command, **options)
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        deadline = time.monotonic() + 120
+        while True:
+            assert process.poll() is None, "the server stopped"
+            try:
+                direct.open(url, timeout=120).close()
+                break
+            except OSError:
+                assert time.monotonic() < deadline, "the server did not answer"
+                time.sleep(0.2)
+        yield process
+    finally:
+        process.terminate()
+        process.wait()
+
+
+@contextmanager
+def served(*arguments, **options):
+    port = free_port()
+    command = [sys.executable, "-m", "gravcore.cli", "serve", "--no-browser", "--port", str(port), *arguments]
+    with running(command, url := f"http://localhost:{port}/", **options):
+        yield url
+
+
+def launch(playwright):
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    path = os.environ.get("GRAVCORE_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+    return playwright.chromium.launch(executable_path=path, args=["--enable-unsafe-swiftshader"])
+
+
+class App:
+    """One tab. It notes every console error and every request to another host."""
+
+    def __init__(self, browser, url, **context):
+        self.page = browser.new_context(viewport={"width": 1366, "height": 768}, **context).new_page()
+        self.page.set_default_timeout(60_000)
+        self.faults = []
+        self._host = urlparse(url).netloc
+        self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
+        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.page.on("request", self._note_request)
+        self.page.goto(url)
+        self.page.locator("canvas").first.wait_for()
+
+    def _note_request(self, request):
+        if request.url.startswith(("http", "ws")) and urlparse(request.url).netloc != self._host:
+            self.faults.append(f"request to {request.url}")
+
+    def click(self, name):
+        self.page.get_by_role("button", name=name, exact=True).first.click()
+        self.settle()
+
+    def unfold(self, title):
+        self.page.locator("button.card-header").filter(has_text=title).first.click()
+        self.settle()
+
+    def field(self, label):
+        return self.page.get_by_label(re.compile(rf"^{re.escape(label)}( ·.*)?$")).first
+
+    def type(self, label, value):
+        self.field(label).fill(str(value))
+        self.field(label).press("Enter")
+        self.settle()
+
+    def choose(self, label, option):
+        self.field(label).select_option(label=option)
+        self.settle()
+
+    def slide(self, label, steps):
+        handle = self.page.locator(".bk-input-group", has_text=label).locator(".noUi-handle").first
+        for _ in range(abs(steps)):
+            handle.press("ArrowRight" if steps > 0 else "ArrowLeft")
+        self.settle()
+
+    def example(self, title):
+        self.page.locator("select").filter(has_text=title).first.select_option(label=title)
+        self.settle()
+
+    def upload(self, *paths, prompt=""):
+        self.page.locator("label", has_text=prompt).locator("input[type=file]").first.set_input_files(
+            list(paths)
+        )
+        self.settle()
+
+    def download(self, label):
+        with self.page.expect_download() as download:
+            self.page.get_by_text(label, exact=True).click()
+        return download.value.path().read_bytes()
+
+    def settle(self):
+        self.page.wait_for_timeout(250)
+        expect(self.page.locator(".busy")).to_have_count(0)
+        self.page.wait_for_timeout(100)
+
+    def sees(self, text):
+        expect(self.page.get_by_text(text).first).to_be_visible()
+
+    def error(self):
+        return self.page.get_by_role("alert").first.inner_text()
+
+    def figure(self, label):
+        return self.page.locator(".figures span", has_text=label).locator("b").first.inner_text()
+
+    def plots(self):
+        return json.loads(self.page.evaluate(_PLOTS))
+
+    def plot(self, title):
+        """The data that the browser holds for the plot whose title starts so, by layer."""
+        return self.until(lambda: next((v for k, v in self.plots().items() if k.startswith(title)), None))
+
+    def until(self, condition, seconds=60):
+        deadline = time.monotonic() + seconds
+        while not (value := condition()):
+            assert time.monotonic() < deadline, "the page did not change as expected"
+            self.page.wait_for_timeout(100)
+        return value

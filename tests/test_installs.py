@@ -1,0 +1,69 @@
+"""A wheel and a git URL each install a product that runs outside the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+import urllib.request
+from pathlib import Path
+
+import pytest
+
+from tests.browser.driver import free_port, running
+
+ROOT = Path(__file__).parents[1]
+SHIPPED = ("gravcore", "dashboard", "data", "pyproject.toml", "README.md", "LICENSE", ".gitignore")
+
+
+def call(*command, **options):
+    return subprocess.run(
+        list(map(str, command)), check=True, text=True, stdout=subprocess.PIPE, **options
+    ).stdout
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("repository")
+    for name in SHIPPED:
+        if (ROOT / name).is_dir():
+            shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+        else:
+            shutil.copy(ROOT / name, folder)
+    author = ("-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false")
+    for arguments in (("init", "-q"), ("add", "."), (*author, "commit", "-qm", "Copy")):
+        call("git", *arguments, cwd=folder)
+    return folder
+
+
+@pytest.mark.parametrize("kind", ["wheel", "git"])
+def test_installed_copy_serves_its_example(kind, repository, tmp_path):
+    source = f"git+{repository.as_uri()}"
+    if kind == "wheel":
+        call(sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, repository)
+        source = next(tmp_path.glob("*.whl"))
+    site = tmp_path / "site"
+    call(
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "-q",
+        "--no-deps",
+        "--no-build-isolation",
+        "--target",
+        site,
+        source,
+    )
+    elsewhere = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
+    script = "import gravcore, dashboard; print(dashboard.__file__, len(gravcore.Project.example().survey.stations))"
+    assert (
+        call(sys.executable, "-c", script, **elsewhere).strip() == f"{site / 'dashboard' / '__init__.py'} 58"
+    )
+
+    port = free_port()
+    command = [shutil.which("gravcore", path=site / "bin"), "serve", "--no-browser", "--port", str(port)]
+    with running(command, url := f"http://localhost:{port}/", **elsewhere):
+        assert (
+            b"Bouguer anomaly"
+            in urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url).read()
+        )
