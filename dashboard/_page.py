@@ -1,19 +1,23 @@
 """The frame that every page shares: controls on the left, and one of several views on the right."""
 
 from collections.abc import Callable
+from functools import partial
 from html import escape
 from typing import Any, ClassVar, Generic, TypeVar
 
+import numpy as np
 import panel as pn
+from numpy.typing import ArrayLike
 
 from gravcore._errors import InputError
 from gravcore._i18n import tr
 from gravcore.models._base import Model
+from gravcore.models._observations import Observed
 from gravcore.models._project import Project
 
 from . import _style as style
 from ._tab import Tab
-from .widgets._controls import Controls
+from .widgets._controls import Controls, help_line, side_by_side
 
 M = TypeVar("M", bound=Model)
 Figures = list[tuple[str, str]]
@@ -24,6 +28,8 @@ class View:
     """Plots that are built when first shown, and then updated in place."""
 
     layout: pn.viewable.Viewable
+    # A form is drawn even when the model has no results.
+    ALWAYS: ClassVar[bool] = False
 
     def prepare(self) -> None:
         """Compute, off the event loop, what ``draw`` will read."""
@@ -42,6 +48,7 @@ class Page(Generic[M]):
         self._project = _project
         self._tab = _tab or Tab(self)
         self._controls = Controls(model, self._tab)
+        self._obstacle: str | None = None
         self._views: dict[str, View] = {}
         self._shown = next(iter(self._view_makers()))
         self._figures_pane = pn.pane.HTML(
@@ -89,6 +96,31 @@ class Page(Generic[M]):
         problem = self.model._problem
         return None if problem is None else str(problem)
 
+    def _show_first_view(self) -> None:
+        self._shown = next(iter(self._view_makers()))
+
+    def _go_to(self, page: str) -> None:
+        """Turn to another page of the workbench, by the project's attribute that it shows."""
+        self._tab.screen._shown = page
+
+    def _send_buttons(self) -> list[Any]:
+        """For a model whose observations can go on; a page on its own has nowhere to send them."""
+        project, model = self._project, self.model
+        if project is None or not isinstance(model, Observed):
+            return []
+
+        def send(page: str) -> None:
+            project.send(model)
+            self._go_to(page)
+
+        targets = {tr("Send to Maps"): "anomaly_map", tr("Send to Inversion"): "inversion"}
+        return [
+            side_by_side(
+                *(self._controls.button(label, partial(send, page)) for label, page in targets.items())
+            ),
+            help_line(tr("As a synthetic survey, with its true model.")),
+        ]
+
     def _frame(self) -> pn.Row:
         sidebar = pn.Column(
             *self._sidebar(),
@@ -121,18 +153,25 @@ class Page(Generic[M]):
         if name != self._shown:
             self._tab.submit(lambda: setattr(self, "_shown", name), "view")
 
-    def _prepare(self) -> None:
-        self.model._current()
-        if view := self._views.get(self._shown):
-            view.prepare()
-
-    def _draw(self) -> None:
-        problem = self._problem()
+    def _view(self) -> View:
+        """Built on first use. That may be off the event loop, since it is not yet in the document."""
         if self._shown not in self._views:
             self._views[self._shown] = self._view_makers()[self._shown]()
-        view = self._views[self._shown]
+        return self._views[self._shown]
+
+    def _prepare(self) -> None:
+        self._obstacle = None
         try:
-            view.draw()
+            self.model._current()
+            self._view().prepare()
+        except InputError as error:
+            self._obstacle = str(error)
+
+    def _draw(self) -> None:
+        problem, view = self._problem() or self._obstacle, self._view()
+        try:
+            if self._obstacle is None or view.ALWAYS:
+                view.draw()
             self._figures_pane.object = _figures_html(self._figures())
         except InputError as error:
             # The last good picture stays.
@@ -169,6 +208,17 @@ def _notices_html(notices: dict[str, list[str]]) -> str:
         for text in texts
     ]
     return f'<div class="all">{"".join(items)}</div>' if items else ""
+
+
+def value_range(values: ArrayLike, unit: str) -> str:
+    known = np.asarray(values, float)[np.isfinite(values)]
+    low, high = (known.min(), known.max()) if known.size else (0.0, 0.0)
+    return tr("{low} to {high} {unit}", low=short(low), high=short(high), unit=unit)
+
+
+def short(value: float, digits: int = 3) -> str:
+    """A few significant digits, without an exponent where a reader would not expect one."""
+    return f"{value:,.0f}" if 10**digits <= abs(value) < 1e9 else f"{value:.{digits}g}"
 
 
 def synthetic_badge(synthetic: bool) -> Figures:

@@ -13,10 +13,16 @@ from ._page import Page
 from ._tab import Tab
 from .pages._inversion import InversionPage
 from .pages._maps import MapsPage
+from .pages._model import ModelPage
 from .pages._survey import SurveyPage
 
 # Each page, by the project's attribute that it shows.
-_PAGES: dict[str, type[Page]] = {"survey": SurveyPage, "anomaly_map": MapsPage, "inversion": InversionPage}
+_PAGES: dict[str, type[Page]] = {
+    "ensemble": ModelPage,
+    "survey": SurveyPage,
+    "anomaly_map": MapsPage,
+    "inversion": InversionPage,
+}
 _BUSY = f"""
 :host {{ background: {style.NAVY}; }}
 :host(.busy) {{
@@ -86,19 +92,23 @@ class Workbench:
 
     def _open_example(self, name: str) -> None:
         if name:
-            self._tab.submit(lambda: self.project.load_example(name), "example")
+            self._tab.submit(lambda: self._load_example(name), "example")
 
-    def _prepare(self) -> None:
-        if page := self._pages.get(self._shown):
-            page._prepare()
-        else:
-            getattr(self.project, self._shown)._current()
+    def _load_example(self, name: str) -> None:
+        self.project.load_example(name)
+        self._shown = EXAMPLES[name].page
 
-    def _draw(self) -> None:
+    def _page(self) -> Page:
         if self._shown not in self._pages:
             model = getattr(self.project, self._shown)
             self._pages[self._shown] = _PAGES[self._shown](model, _tab=self._tab, _project=self.project)
-        page = self._pages[self._shown]
+        return self._pages[self._shown]
+
+    def _prepare(self) -> None:
+        self._page()._prepare()
+
+    def _draw(self) -> None:
+        page = self._page()
         page._draw()
         if self._body.objects != [page._layout]:
             self._body.objects = [page._layout]

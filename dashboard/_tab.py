@@ -5,9 +5,9 @@ import logging
 import threading
 from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache
-from typing import Protocol
+from typing import Any, Protocol
 
 import panel as pn
 from bokeh.document import Document
@@ -21,6 +21,8 @@ Action = Callable[[], object]
 
 
 class Screen(Protocol):
+    _shown: str
+
     def _prepare(self) -> None:
         """Compute what drawing will read. It must not touch widgets or plots."""
 
@@ -81,7 +83,7 @@ class Tab:
         """The first picture, before the browser has connected."""
         self._acting = threading.get_ident()
         with self.guarded():
-            self._prepare()
+            self.screen._prepare()
         self._acting = None
         with self.guarded():
             self.screen._draw()
@@ -102,11 +104,6 @@ class Tab:
                     "GravCore failed unexpectedly ({cause}). Your work is kept.", cause=repr(error)
                 )
 
-    def _prepare(self) -> None:
-        # The page itself shows what keeps a model from its results.
-        with suppress(InputError):
-            self.screen._prepare()
-
     def _act(self) -> None:
         with self._lock:
             actions = [action for action in self._waiting.values() if action]
@@ -114,7 +111,7 @@ class Tab:
         self._acting = threading.get_ident()
         if actions:
             self.error = None
-        for action in (*actions, self._prepare):
+        for action in (*actions, self.screen._prepare):
             with self.guarded():
                 action()
         self._acting = None
@@ -144,4 +141,5 @@ class Tab:
 
         # add_next_tick_callback can lose a call made from a thread while the document is held.
         if (session := self._document.session_context) and not session.destroyed:
-            asyncio.run_coroutine_threadsafe(session.with_locked_document(with_lock), self._loop)
+            locked: Any = session.with_locked_document(with_lock)
+            asyncio.run_coroutine_threadsafe(locked, self._loop)

@@ -20,7 +20,7 @@ T = TypeVar("T")
 def numbers(values: Any, name: str) -> Array:
     try:
         if np.ma.isMaskedArray(values):
-            values = values.astype(float).filled(np.nan)
+            values = np.ma.filled(values.astype(float), np.nan)
         return np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(tr("{name} must hold numbers only.", name=name)) from error

@@ -13,7 +13,7 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 
 def kernel(function: F) -> F:
     """Compile a loop that releases the GIL and whose sums may be reordered into vector lanes."""
-    options = _OPTIONS | {"fastmath": {"reassoc", "contract", "nsz"}}
+    options: dict[str, Any] = _OPTIONS | {"fastmath": {"reassoc", "contract", "nsz"}}
     try:
         # Numba turns to the user's cache folder when the install folder is read-only.
         return cast(F, numba.njit(cache=True, **options)(function))

@@ -4,10 +4,12 @@ import os
 import shutil
 import subprocess
 import sys
-import urllib.request
 from pathlib import Path
 
+import panel.models.tabulator  # noqa: F401 - the client must know Panel's models
 import pytest
+from bokeh.client import pull_session
+from bokeh.models import Title
 
 from tests.browser.driver import free_port, running
 
@@ -62,8 +64,5 @@ def test_installed_copy_serves_its_example(kind, repository, tmp_path):
 
     port = free_port()
     command = [shutil.which("gravcore", path=site / "bin"), "serve", "--no-browser", "--port", str(port)]
-    with running(command, url := f"http://localhost:{port}/", **elsewhere):
-        assert (
-            b"Bouguer anomaly"
-            in urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url).read()
-        )
+    with running(command, url := f"http://localhost:{port}/", **elsewhere), pull_session(url=url) as session:
+        assert any("Bouguer anomaly" in title.text for title in session.document.select({"type": Title}))

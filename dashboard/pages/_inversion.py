@@ -16,7 +16,7 @@ from gravcore.models._inversion import Inversion, Run
 from .. import _style as style
 from .._page import Figures, Page, View, column, row, synthetic_badge
 from ..plots._chart import Chart, line
-from ..plots._map import MapPlot, colour_limits, mark_size
+from ..plots._map import MapPlot, colour_limits
 from ..widgets._controls import FULL_WIDTH, Controls, side_by_side
 
 
@@ -251,15 +251,4 @@ class _Fit(View):
             (tr("Residual"), residual, colour_limits(residual, diverging=True)),
         )
         for plot, (title, values, limits) in zip(self._maps, panels, strict=True):
-            plot.label(title)
-            plot.scale(limits, data.unit)
-            hover = {tr("Station"): data.table["station"], data.unit: values.round(4)}
-            plot.show_points(
-                "stations",
-                data.column("easting"),
-                data.column("northing"),
-                values=values,
-                hover=hover,
-                size=mark_size(values.size),
-            )
-            plot.frame(data.region)
+            plot.show_stations(data, values, title, data.unit, limits)

@@ -15,7 +15,7 @@ from gravcore.models._survey import Survey
 from .. import _style as style
 from .._page import Figures, Page, View, column, row, synthetic_badge
 from ..plots._chart import Chart, dots, line
-from ..plots._map import MapPlot, colour_limits, mark_size
+from ..plots._map import MapPlot
 from ..plots._table import Table
 from ..widgets._controls import Controls, help_line
 from ..widgets._upload import Upload
@@ -92,7 +92,7 @@ class SurveyPage(Page[Survey]):
     def _loaded(self) -> None:
         self._pending = None
         if self._shown == _FILE_VIEW:
-            self._shown = next(iter(self._view_makers()))
+            self._show_first_view()
 
 
 class _Overview(View):
@@ -106,19 +106,7 @@ class _Overview(View):
     def draw(self) -> None:
         data = self._survey.observations
         table, quantity = data.table, tr(data.quantity)
-        self._map.label(quantity)
-        self._map.scale(colour_limits(table["anomaly"]), data.unit)
-        hover = {tr("Station"): table["station"], data.unit: table["anomaly"].round(3)}
-        self._map.show_points(
-            "stations",
-            table["easting"],
-            table["northing"],
-            values=table["anomaly"],
-            hover=hover,
-            size=mark_size(len(table)),
-        )
-        self._map.frame(data.region)
-
+        self._map.show_stations(data, table["anomaly"], quantity, data.unit)
         profiles = data.profiles()
         chosen = self._line.value if self._line.value in profiles else profiles[0]
         options = {tr("Line {name}", name=name): name for name in profiles}

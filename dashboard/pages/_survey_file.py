@@ -16,11 +16,10 @@ from gravcore.io._stations import read_station_table
 from gravcore.models._examples import DATA_FOLDER
 from gravcore.models._survey import Survey
 
-from .. import _style as style
 from .._page import View, column
 from .._tab import Tab
 from ..plots._table import Table
-from ..widgets._controls import Controls, help_line
+from ..widgets._controls import FORM_FIELD, Controls, form_section
 from ..widgets._upload import Upload
 
 _ROLES = {
@@ -41,12 +40,13 @@ _UNITS = (
     (mark("Unit of heights"), ("upward",), LENGTH_UNITS),
     (mark("Unit of gravity"), ("gravity", "anomaly", "sigma"), GRAVITY_UNITS),
 )
-_FIELD: dict[str, Any] = {"width": 158, "margin": (4, 6), "stylesheets": [style.CONTROL]}
 _PREVIEW_ROWS = 30
 
 
 class FileForm(View):
     """Describes the upload that is ``pending``, or else the survey's own file."""
+
+    ALWAYS = True
 
     def __init__(
         self,
@@ -61,24 +61,24 @@ class FileForm(View):
         self._own_table: Source | None = None
         select = pn.widgets.Select
         self._heading = pn.pane.HTML(margin=(6, 6, 0, 6))
-        self._roles = {role: select(label=tr(label), **_FIELD) for role, label in _ROLES.items()}
+        self._roles = {role: select(label=tr(label), **FORM_FIELD) for role, label in _ROLES.items()}
         as_stated = {tr("As the header says"): ""}
         self._units = [
-            select(label=tr(label), options=as_stated | {u: u for u in units}, **_FIELD)
+            select(label=tr(label), options=as_stated | {u: u for u in units}, **FORM_FIELD)
             for label, _, units in _UNITS
         ]
-        self._crs = pn.widgets.TextInput(label=tr("CRS"), placeholder=tr("e.g. EPSG:32614"), **_FIELD)
+        self._crs = pn.widgets.TextInput(label=tr("CRS"), placeholder=tr("e.g. EPSG:32614"), **FORM_FIELD)
         self._decimal = select(
-            label=tr("Decimal mark"), options={tr("Detect"): "", "1.5": ".", "1,5": ","}, **_FIELD
+            label=tr("Decimal mark"), options={tr("Detect"): "", "1.5": ".", "1,5": ","}, **FORM_FIELD
         )
-        self._table = select(label=tr("Meter's table"), **_FIELD)
+        self._table = select(label=tr("Meter's table"), **FORM_FIELD)
         self._tie = {
-            "tie_reading": pn.widgets.FloatInput(label=tr("Reading at the tie"), value=None, **_FIELD),
-            "tie_gravity": pn.widgets.FloatInput(label=tr("Gravity there (mGal)"), value=None, **_FIELD),
+            "tie_reading": pn.widgets.FloatInput(label=tr("Reading at the tie"), value=None, **FORM_FIELD),
+            "tie_gravity": pn.widgets.FloatInput(label=tr("Gravity there (mGal)"), value=None, **FORM_FIELD),
         }
         upload = Upload(tab, tr("Add a meter's table"), self._receive_table)
         upload.param.update(sizing_mode="fixed", width=190, height=38, margin=(16, 6, 0, 6))
-        self._meter = _section(
+        self._meter = form_section(
             tr("Readings need the meter's table, and a tie to a station of known gravity."),
             self._table,
             upload,
@@ -87,16 +87,15 @@ class FileForm(View):
         self._roles["reading"].param.watch(
             lambda event: self._meter.param.update(visible=bool(event.new)), "value"
         )
-        read = controls.button(tr("Read the file"), self._read, main=True)
-        read.param.update(sizing_mode="fixed", width=158, height=32, margin=(8, 6))
+        read = controls.form_button(tr("Read the file"), self._read)
         self._preview = Table()
         self.layout = column(
             self._heading,
-            _section(
+            form_section(
                 tr("The column for each meaning. Positions may be in metres, in degrees or in both."),
                 *self._roles.values(),
             ),
-            _section(
+            form_section(
                 tr("Where a header states no unit, metres and mGal are taken."),
                 self._crs,
                 *self._units,
@@ -166,7 +165,7 @@ class FileForm(View):
         self._survey.load(
             self._file,
             columns={role: widget.value or None for role, widget in self._roles.items()},
-            crs=self._crs.value.strip() or None,
+            crs=str(self._crs.value).strip() or None,
             units=units | ({"reading": "mGal"} if table == "mGal" else {}),
             decimal=self._decimal.value or None,
             calibration=load(DATA_FOLDER / "puebla" / "g247.csv")
@@ -179,9 +178,3 @@ class FileForm(View):
         )
         self._file = None
         self._done()
-
-
-def _section(text: str, *fields: Any) -> pn.Column:
-    note = help_line(text)
-    note.margin = (6, 6, 0, 6)
-    return pn.Column(note, pn.FlexBox(*fields, sizing_mode="stretch_width"), sizing_mode="stretch_width")

@@ -7,10 +7,12 @@ import numpy as np
 import panel as pn
 import xarray as xr
 from bokeh import models
+from bokeh.models.annotations.legends import ColorBar
 from bokeh.plotting import figure
 from numpy.typing import ArrayLike
 
 from gravcore._i18n import tr
+from gravcore.models._observations import Observations
 
 from .. import _style as style
 from ._axes import style_figure
@@ -51,16 +53,16 @@ def colour_limits(*arrays: ArrayLike, diverging: bool | None = None) -> Limits:
 class MapPlot:
     """An image and layers of marks on equal scales, with one colour bar."""
 
-    def __init__(
-        self, *, linked_to: "MapPlot | None" = None, bar: str | None = "right", equal: bool = True
-    ) -> None:
+    def __init__(self, *, linked_to: "MapPlot | None" = None, bar: Any = "right", equal: bool = True) -> None:
         ranges: dict[str, Any] = {
-            name: getattr(linked_to.figure, name) if linked_to else models.Range1d(0, 1, syncable=False)
+            name: getattr(linked_to.figure, name)
+            if linked_to
+            else models.Range1d(start=0, end=1, syncable=False)
             for name in ("x_range", "y_range")
         }
         zoom = models.WheelZoomTool(zoom_on_axis=not equal)
         self.figure: Any = figure(
-            tools=["pan", zoom, "reset", "save"],  # type: ignore[arg-type]
+            tools=["pan", zoom, "reset", "save"],
             active_scroll=zoom,
             sizing_mode="stretch_both",
             title=" ",
@@ -151,6 +153,23 @@ class MapPlot:
         data = {key: [np.asarray(line, float) for line in lines] for key, lines in (("xs", xs), ("ys", ys))}
         self._layer(name, "multi_line", data, **{"line_color": style.INK} | look)
 
+    def show_rings(self, name: str, rings: Sequence[np.ndarray], **look: Any) -> None:
+        """Lines given as arrays of (x, y) vertices."""
+        self.show_lines(name, [ring[:, 0] for ring in rings], [ring[:, 1] for ring in rings], **look)
+
+    def show_stations(
+        self, data: Observations, values: ArrayLike, title: str, unit: str, limits: Limits | None = None
+    ) -> None:
+        """Stations coloured by their values, with their names on hover."""
+        self.label(title)
+        self.scale(limits or colour_limits(values), unit)
+        hover = {tr("Station"): data.table["station"], unit: np.round(np.asarray(values), 4)}
+        look = {"size": mark_size(len(data.table)), "line_width": 0.4 * (len(data.table) < 1000)}
+        self.show_points(
+            "stations", data.column("easting"), data.column("northing"), values=values, hover=hover, **look
+        )
+        self.frame(data.region)
+
     def hide(self, *names: str) -> None:
         for name in set(names) & set(self._layers):
             self._layers[name].visible = False
@@ -189,9 +208,9 @@ def _outer_edges(centres: np.ndarray) -> Limits:
     return centres[0] - half, centres[-1] + half
 
 
-def _colour_bar(colours: models.LinearColorMapper, side: str) -> models.ColorBar:
+def _colour_bar(colours: models.LinearColorMapper, side: str) -> ColorBar:
     thickness: dict[str, Any] = {"width": 11} if side == "right" else {"height": 10}
-    return models.ColorBar(
+    return ColorBar(
         color_mapper=colours,
         ticker=models.BasicTicker(desired_num_ticks=5),
         formatter=models.BasicTickFormatter(power_limit_low=-6, power_limit_high=7),

@@ -1,16 +1,17 @@
 """Tables in which every cell and header stays text."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from html import escape
 from typing import Any
 
 import pandas as pd
 import panel as pn
-from bokeh.models import NumberFormatter
+from bokeh.models.widgets.tables import NumberFormatter
 
 from gravcore._i18n import mark, tr
 
 from .. import _style as style
+from .._tab import Tab
 
 # Column: heading, and digits after the point.
 COLUMNS: dict[str, tuple[str, int]] = {
@@ -32,8 +33,16 @@ COLUMNS: dict[str, tuple[str, int]] = {
     "depth": (mark("Depth (m)"), 1),
     "depth_sigma": (mark("Depth error (m)"), 1),
 }
+MATERIAL_COLUMNS = {
+    "density": (mark("Density (kg/m³)"), 0),
+    "susceptibility": (mark("Susceptibility (SI)"), 4),
+    "remanence": (mark("Remanence (A/m)"), 2),
+    "remanent_inclination": (mark("Its inclination (°)"), 0),
+    "remanent_declination": (mark("Its declination (°)"), 0),
+}
 _SHEET = f"""
-.tabulator {{ font-size: 12.5px; }}
+.tabulator, .tabulator-col, .tabulator-cell {{ font-size: 12px !important; }}
+.action {{ color: {style.BLUE}; cursor: pointer; }}
 .tabulator .tabulator-header .tabulator-col {{ background: {style.WASH} !important; }}
 .tabulator .tabulator-header .tabulator-col .tabulator-col-content .tabulator-col-title {{ white-space: normal; }}
 .tabulator-row .tabulator-cell {{ padding: 3px 6px; }}"""
@@ -59,8 +68,35 @@ class Table:
         )
         self._shown: pd.DataFrame | None = None
 
+    def on_edit(
+        self, tab: Tab, edited: Callable[[int, str, Any], object], locked: Sequence[str] = ()
+    ) -> None:
+        """Let the user type in cells. ``edited`` hears the row, the column and the value."""
+
+        def on_cell(event: Any) -> None:
+            self._shown = None  # A refused edit is then drawn over.
+            tab.submit(lambda: edited(event.row, event.column, event.value))
+
+        self.pane.param.update(disabled=False, editors=dict.fromkeys(locked), sortable=False)
+        self.pane.on_edit(on_cell)
+
+    def row_buttons(self, tab: Tab, actions: Mapping[str, Callable[[int], object]]) -> None:
+        named = {f"button_{k}": action for k, action in enumerate(actions.values())}
+        self.pane.buttons = {
+            name: f'<span class="action">{escape(label)}</span>'
+            for name, label in zip(named, actions, strict=True)
+        }
+
+        def on_click(event: Any) -> None:
+            if event.column in named:
+                tab.submit(lambda: named[event.column](event.row))
+
+        self.pane.on_click(on_click)
+
     def show(self, table: pd.DataFrame, headings: Mapping[str, tuple[str, int]] | None = None) -> None:
-        if table is self._shown:
+        if table is self._shown or (
+            self._shown is not None and len(table) < 500 and table.equals(self._shown)
+        ):
             return
         self._shown = table
         known = COLUMNS | dict(headings or {})
@@ -79,7 +115,7 @@ class Table:
             else:
                 formatters[field] = {"type": "plaintext"}
         self.pane.param.update(
-            value=table.rename(columns=fields).reset_index(drop=True),
+            value=table.rename(columns=fields).reset_index(drop=True).copy(),
             titles=titles,
             formatters=formatters,
             pagination="remote" if len(table) > _ROWS_A_PAGE else None,

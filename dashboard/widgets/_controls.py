@@ -22,6 +22,7 @@ FULL_WIDTH: dict[str, Any] = {
     "margin": (4, 14, 0, 14),
     "stylesheets": [style.CONTROL],
 }
+FORM_FIELD: dict[str, Any] = {"width": 158, "margin": (4, 6), "stylesheets": [style.CONTROL]}
 Condition = Callable[[], bool]
 
 
@@ -30,7 +31,7 @@ class Controls:
 
     def __init__(self, model: Model, tab: Tab) -> None:
         self._model, self._tab = model, tab
-        self._updates: list[Callable[[], None]] = []
+        self._updates: list[Action] = []
         self._syncing = False
 
     def setting(self, name: str, *, when: Condition | None = None, model: Model | None = None) -> pn.Column:
@@ -46,11 +47,11 @@ class Controls:
                 value = owner.in_effect(name)
             chosen = value is not getattr(owner, name)
             widget.param.update(
-                value=value, label=tr(parameter.label) + (" · " + tr("automatic") if chosen else "")
+                value=value, label=tr(str(parameter.label)) + (" · " + tr("automatic") if chosen else "")
             )
 
         self.on_sync(update)
-        return self.only(when, with_help(widget, tr(parameter.doc or "")))
+        return self.only(when, with_help(widget, tr(str(parameter.doc))))
 
     def settings(self, *names: str, when: Condition | None = None) -> list[pn.Column]:
         return [self.setting(name, when=when) for name in names]
@@ -73,7 +74,7 @@ class Controls:
         """For widgets that change only the picture."""
         self._tab.redraw()
 
-    def on_sync(self, update: Callable[[], None]) -> None:
+    def on_sync(self, update: Action) -> None:
         self._updates.append(update)
 
     def button(
@@ -85,6 +86,26 @@ class Controls:
         if enabled is not None:
             self.on_sync(lambda: button.param.update(disabled=not enabled()))
         return button
+
+    def form_button(self, label: str, action: Action) -> Any:
+        button = self.button(label, action, main=True)
+        button.param.update(sizing_mode="fixed", width=190, height=32, margin=(8, 6))
+        return button
+
+    def region(self, name: str) -> pn.Column:
+        """Four boxes for a setting that holds west, east, south and north."""
+        labels = tr("West (m)"), tr("East (m)"), tr("South (m)"), tr("North (m)")
+        fields = [pn.widgets.FloatInput(label=label, format="0[.][00]", **FULL_WIDTH) for label in labels]
+        for field in fields:
+            self.on_change(field, lambda _: setattr(self._model, name, tuple(side.value for side in fields)))
+        self.on_sync(
+            lambda: [
+                f.param.update(value=float(v))
+                for f, v in zip(fields, self._model.in_effect(name), strict=True)
+            ]
+        )
+        rows = side_by_side(*fields[:2]), side_by_side(*fields[2:])
+        return with_help(pn.Column(*rows, sizing_mode="stretch_width"), tr("The edges of the area."))
 
     def download(self, label: str, name: str | Callable[[], str], content: Callable[[], bytes]) -> Any:
         widget = pn.widgets.FileDownload(
@@ -141,6 +162,12 @@ def with_help(widget: Any, text: str) -> pn.Column:
 def help_line(text: str) -> pn.pane.HTML:
     styles = {"color": style.MUTED, "font-size": "11px", "line-height": "14px"}
     return pn.pane.HTML(escape(text), styles=styles, margin=(1, 14, 0, 14), sizing_mode="stretch_width")
+
+
+def form_section(text: str, *fields: Any) -> pn.Column:
+    note = help_line(text)
+    note.margin = (6, 6, 0, 6)
+    return pn.Column(note, pn.FlexBox(*fields, sizing_mode="stretch_width"), sizing_mode="stretch_width")
 
 
 def side_by_side(*items: Any) -> pn.Row:

@@ -34,3 +34,11 @@ class Block:
         prisms[..., 2], prisms[..., 3] = self.northing[:-1, None], self.northing[1:, None]
         prisms[..., 4], prisms[..., 5] = self.upward[1:, None, None], self.upward[:-1, None, None]
         return prisms.reshape(-1, 6)
+
+    def locate(self, easting: Array, northing: Array, upward: Array) -> np.ndarray:
+        """The cell at each point, or -1. The outer faces belong to the block."""
+        cell, inside = np.zeros((), np.int64), np.ones((), bool)
+        for edges, values in ((-self.upward, -upward), (self.northing, northing), (self.easting, easting)):
+            inside = inside & (values >= edges[0]) & (values <= edges[-1])
+            cell = cell * (edges.size - 1) + np.searchsorted(edges[1:-1], values, side="right")
+        return np.where(inside, cell, -1)

@@ -1,6 +1,7 @@
 """Branch-free log and arctangent. Numba does not vectorise calls to libm; it does vectorise these."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from numba import types
@@ -40,12 +41,15 @@ def _reinterpret(context: Any, builder: Any, signature: Any, arguments: Any) -> 
     return builder.bitcast(arguments[0], context.get_value_type(signature.return_type))
 
 
-@intrinsic
+_compiler_intrinsic: Callable[[Any], Callable[..., Any]] = intrinsic
+
+
+@_compiler_intrinsic
 def _to_bits(context: Any, value: Any) -> Any:
     return types.int64(types.float64), _reinterpret
 
 
-@intrinsic
+@_compiler_intrinsic
 def _from_bits(context: Any, value: Any) -> Any:
     return types.float64(types.int64), _reinterpret
 

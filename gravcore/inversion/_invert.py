@@ -13,7 +13,7 @@ from .._checks import Array, Coordinates, Points
 from .._errors import InputError, warn
 from .._i18n import tr
 from ..forward._mesh import Mesh
-from ..forward._prisms import prism_gravity
+from ..forward._mesh_fields import mesh_gravity
 from ._annealing import Schedule, anneal
 from ._noise import estimate_noise
 from ._operator import compress
@@ -107,7 +107,7 @@ def invert(
                 kept, least = density, misfit
             report(_SET_UP_SHARE + (1 - _SET_UP_SHARE) * done / misfits.size, density)
 
-    predicted = prism_gravity(stations, mesh.prisms, kept)
+    predicted = mesh_gravity(stations, mesh, kept)
     result = InversionResult(
         mesh=mesh,
         density=kept,

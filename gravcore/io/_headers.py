@@ -33,63 +33,13 @@ _UNITS = _index(
     }
 )
 # Words that add nothing to the meaning. The spellings below are what is left without them, sorted.
-_FILLER = set(
-    [
-        "de",
-        "del",
-        "la",
-        "el",
-        "en",
-        "in",
-        "of",
-        "the",
-        "sobre",
-        "above",
-        "nivel",
-        "mar",
-        "sea",
-        "level",
-        "msl",
-        "asl",
-        "snm",
-        "coord",
-        "coords",
-        "coordinate",
-        "coordenada",
-        "coordenadas",
-        "gps",
-        "decimal",
-        "decimales",
-        "wgs",
-        "wgs84",
-        "nad27",
-        "itrf",
-        "zone",
-        "zona",
-        "value",
-        "valor",
-        "obs",
-        "observed",
-        "observada",
-        "observado",
-        "measured",
-        "medida",
-        "abs",
-        "absolute",
-        "absoluta",
-        "orthometric",
-        "ortometrica",
-        "geometric",
-        "geometrica",
-        "ellipsoidal",
-        "elipsoidal",
-        "geodetic",
-        "geodesica",
-        "geografica",
-        "local",
-        "utm",
-    ]
+_FILLER_WORDS = (
+    "de del la el en in of the sobre above nivel mar sea level msl asl snm coord coords coordinate "
+    "coordenada coordenadas gps decimal decimales wgs wgs84 nad27 itrf zone zona value valor obs observed "
+    "observada observado measured medida abs absolute absoluta orthometric ortometrica geometric geometrica "
+    "ellipsoidal elipsoidal geodetic geodesica geografica local utm"
 )
+_FILLER = set(_FILLER_WORDS.split())
 _SPELLINGS = _index(
     {
         "station": "station,stations,estacion,estaciones,stn,sta,stat,site,sitio,point,punto,pto,name station,"

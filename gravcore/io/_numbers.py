@@ -7,14 +7,7 @@ import numpy as np
 
 from .._checks import Array
 
-BLANKS = {
-    "",
-    "-",
-    "--",
-    "—",
-    "–",
-    "*",
-    "?",
+BLANKS = {"", "-", "--", "—", "–", "*", "?"} | {
     "na",
     "n/a",
     "#n/a",

@@ -7,6 +7,7 @@ import lzma
 import os
 import zipfile
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -92,3 +93,8 @@ def check_size(name: str, size: int) -> None:
         raise InputError(
             tr("{name} is larger than the limit of {limit} MB.", name=name, limit=MOST_BYTES >> 20)
         )
+
+
+def as_list(paths: Any) -> list[Any]:
+    """One input or several."""
+    return list(paths) if isinstance(paths, list | tuple | Iterator) else [paths]

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
+from scipy import ndimage
 
 from .. import _checks as check
 from .._checks import Array, Region
@@ -69,6 +71,23 @@ class Raster:
         """East and north."""
         east, north = (float(axis[-1] - axis[0]) / (axis.size - 1) for axis in (self.easting, self.northing))
         return east, north
+
+    def sample(self, easting: ArrayLike, northing: ArrayLike) -> Array:
+        """The bilinear surface at points; NaN outside the grid and beside its blanks."""
+        places = np.broadcast_arrays(
+            (np.asarray(northing) - self.northing[0]) / self.spacing[1],
+            (np.asarray(easting) - self.easting[0]) / self.spacing[0],
+        )
+        inside = np.all(
+            [
+                np.abs(p - (n - 1) / 2) <= (n - 1) / 2 + 1e-6
+                for p, n in zip(places, self.values.shape, strict=True)
+            ],
+            axis=0,
+        )
+        flat = [np.nan_to_num(place).ravel() for place in places]
+        values = ndimage.map_coordinates(self.values, flat, order=1, mode="nearest").reshape(inside.shape)
+        return np.where(inside, values, np.nan)
 
     def restore(self, values: Array, *, per_metre: bool = False) -> xr.DataArray:
         """New values in the caller's layout, blank where the caller's grid is."""

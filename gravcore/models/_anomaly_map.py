@@ -18,17 +18,17 @@ from ..maps._kriging import KrigedSurface
 from ..maps._regional import Trend
 from ..maps._spectrum import Spectrum
 from . import _settings as setting
-from ._base import Model, Result
-from ._observations import Observations
+from ._base import Result
+from ._observations import Observations, Observed
 
 MOST_NODES = 4_000_000
 
 
-class AnomalyMap(Model):
+class AnomalyMap(Observed):
     """Grids, filters and source depths for the anomalies of ``source``, such as a :class:`Survey`."""
 
     source = param.ClassSelector(
-        class_=Model, instantiate=False, doc="The model whose observations are mapped."
+        class_=Observed, instantiate=False, doc="The model whose observations are mapped."
     )
     spacing = setting.positive(None, mark("Grid spacing (m)"), mark("The distance between nodes."))
     max_distance = setting.positive(
@@ -72,7 +72,6 @@ class AnomalyMap(Model):
     grid = Result[xr.DataArray]("The anomaly less the regional, continued upward.")
     gradient = Result[xr.DataArray]("The chosen derivative of that grid, per metre.")
     euler = Result[pd.DataFrame]("Accepted Euler solutions, with depths below the survey.")
-    observations = Result[Observations]("The anomaly less the regional at the stations.")
 
     _PER_DATASET = ("spacing", "max_distance", "height")
 
@@ -93,7 +92,9 @@ class AnomalyMap(Model):
             "residual", (data, self.regional), lambda: _without_regional(data, self.regional)
         )
         if self.regional is not None:
-            values = values - Trend.fit(*columns, self.regional)(east, north[:, None])
+            values = values - Trend.fit(columns[0], columns[1], columns[2], self.regional)(
+                east, north[:, None]
+            )
 
         # The surface goes on under the blanks, which filters better than any fill.
         spectrum = Spectrum(Raster.of(make_grid(values, east, north)))

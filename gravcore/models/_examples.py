@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from .._i18n import mark
 from ..forward._prisms import prism_gravity
 from ..io._export import csv_bytes
 from ..io._source import Source
+from ._example_bodies import cenote_model, cube_model, salt_dome_model, sinkhole_model, step_model
 
 if TYPE_CHECKING:
     from ._project import Project
@@ -23,6 +24,8 @@ DATA_FOLDER = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.pa
 class Example(NamedTuple):
     title: str
     apply: Callable[["Project"], None]
+    # The project's attribute whose page shows it best.
+    page: str = "survey"
 
 
 def _puebla(project: "Project") -> None:
@@ -64,7 +67,20 @@ def _two_bodies(project: "Project") -> None:
     project.inversion.param.update(lower=-400.0, upper=500.0)
 
 
+def _modelled(title: str, settings: Callable[[], dict[str, Any]]) -> Example:
+    def apply(project: "Project") -> None:
+        project.ensemble._replace(**settings())
+        project.send(project.ensemble)
+
+    return Example(title, apply, "ensemble")
+
+
 EXAMPLES = {
     "puebla": Example(mark("Puebla, Mexico (field data)"), _puebla),
     "two_bodies": Example(mark("Ore body and basin (synthetic)"), _two_bodies),
+    "cube": _modelled(mark("Cube (synthetic)"), cube_model),
+    "step": _modelled(mark("Step model (synthetic)"), step_model),
+    "cenote": _modelled(mark("Cenote (synthetic)"), cenote_model),
+    "sinkhole": _modelled(mark("Sinkhole (synthetic)"), sinkhole_model),
+    "salt_dome": _modelled(mark("Salt dome (synthetic)"), salt_dome_model),
 }

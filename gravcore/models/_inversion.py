@@ -15,9 +15,9 @@ from ..inversion._invert import MOST_CELLS, checked_bounds, invert
 from ..inversion._noise import estimate_noise
 from ..inversion._result import InversionResult
 from . import _settings as setting
-from ._base import Model, Result
+from ._base import Result
 from ._jobs import CostlyModel, Job
-from ._observations import Observations, usable_rows
+from ._observations import Observations, Observed, usable_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Inversion(CostlyModel):
     """Anneals the observations of ``source``: an :class:`AnomalyMap`'s residual, or a :class:`Survey`."""
 
     source = param.ClassSelector(
-        class_=Model, instantiate=False, doc="The model whose observations are fitted."
+        class_=Observed, instantiate=False, doc="The model whose observations are fitted."
     )
     regularization = setting.choice(
         "smooth", mark("Model style"), mark("Smooth fits to the noise; classic fits all, with speckle."),
@@ -103,7 +103,9 @@ class Inversion(CostlyModel):
     def _work(self) -> Callable[[Job], Run | None]:
         data, mesh = self.observations, self.mesh
         names = ("regularization", "seed", "initial_temperature", "cooling_rate", "temperatures")
-        options = {name: getattr(self, name) for name in names} | {"bounds": (self.lower, self.upper)}
+        options: dict[str, Any] = {name: getattr(self, name) for name in names} | {
+            "bounds": (self.lower, self.upper)
+        }
         own_errors = self.noise is None and _has_errors(data)
         options["sigma"] = data.column("sigma") if own_errors else self.in_effect("noise")
 

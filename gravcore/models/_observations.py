@@ -4,11 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from scipy.spatial import KDTree
 
 from .._checks import Array, Region
 from .._errors import InputError, listing, warn
 from .._i18n import tr
+from ..forward._body import Solid
+from ._base import Model, Result
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -23,6 +26,15 @@ class Observations:
     unit: str = "mGal"
     crs: str | None = None
     synthetic: bool = False
+    # Which field ``anomaly`` is. Other fields may have columns of their own, with their ``errors``.
+    field: str = "g_z"
+    errors: dict[str, float] | None = None
+    inclination: float | None = None
+    declination: float | None = None
+    # The bodies behind synthetic data.
+    truth: tuple[Solid, ...] = ()
+    # The same anomalies, where the stations are the nodes of a grid.
+    grid: xr.DataArray | None = None
 
     def column(self, name: str) -> Array:
         return self.table[name].to_numpy(float)
@@ -66,6 +78,12 @@ class Observations:
         if (as_listed := np.linalg.norm(np.diff(places, axis=0), axis=1)).sum() <= steps.sum():
             order, steps = np.arange(len(places)), as_listed
         return np.concatenate([[0], np.cumsum(steps)]), stations.iloc[order]
+
+
+class Observed(Model):
+    """A model that can be the source of another."""
+
+    observations = Result[Observations]("The anomalies at the stations, for the next model.")
 
 
 def usable_rows(table: pd.DataFrame, needed: list[str]) -> pd.DataFrame:

@@ -17,7 +17,7 @@ def positive(default: float | None, label: str, doc: str, most: float = math.inf
     return number(default, label, doc, (0, most), inclusive_bounds=(False, most < math.inf), **more)
 
 
-def whole(default: int | None, label: str, doc: str, bounds: tuple[int, int | None], **more: Any) -> Any:
+def whole(default: Any, label: str, doc: str, bounds: tuple[int, int | None], **more: Any) -> Any:
     return param.Integer(default, label=label, doc=doc, bounds=bounds, allow_None=default is None, **more)
 
 

@@ -14,11 +14,11 @@ from ..io._stations import read_stations
 from ..reduction._anomalies import reduce_gravity
 from ..reduction._counter import counter_to_mgal, tie_to_absolute
 from . import _settings as setting
-from ._base import Model, Result
-from ._observations import Observations, usable_rows
+from ._base import Result
+from ._observations import Observations, Observed, usable_rows
 
 
-class Survey(Model):
+class Survey(Observed):
     """A table of stations, reduced to anomalies. Fill it with :meth:`load`."""
 
     density = setting.number(
@@ -50,7 +50,6 @@ class Survey(Model):
     _synthetic = param.Boolean(False)
 
     stations = Result[pd.DataFrame]("The file's stations with every computed column.")
-    observations = Result[Observations]("The chosen anomaly at the stations that have it.")
 
     _PER_DATASET = ("anomaly", "tie_reading", "tie_gravity", "_synthetic")
 
@@ -122,7 +121,8 @@ class Survey(Model):
 
     def _read(self) -> pd.DataFrame:
         units = {role: unit for role, unit in self._options["units"].items() if role != "reading"}
-        stations = read_stations(self._file, **self._options | {"units": units})
+        options: dict[str, Any] = self._options | {"units": units}
+        stations = read_stations(self._file, **options)
         if "station" not in stations:
             stations.insert(0, "station", [str(number + 1) for number in range(len(stations))])
         return stations

@@ -54,7 +54,7 @@ def reduce_gravity(
             tr("The density {value} looks like g/cm³. Give it in kg/m³, such as 2670.", value=density)
         )
     gravity, height, latitude = _column(stations, "gravity"), _column(stations, "upward"), _latitude(stations)
-    names = np.asarray(stations["station"] if "station" in stations else stations.index)
+    names = np.asarray(stations.get("station", stations.index))
     if (blank := np.isnan(gravity + height + latitude)).any():
         warn(
             tr(

@@ -30,6 +30,18 @@ _PLOTS = """() => {
 }"""
 
 
+_PIXEL = """([title, x, y]) => {
+  const view = [...Bokeh.index.all_views()].find((view) => view.frame && view.model.title?.text?.startsWith(title))
+  const box = view.canvas_view.el.getBoundingClientRect()
+  return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
+}"""
+_COVERED = """(canvas) => {
+  const pen = new OffscreenCanvas(100, 100).getContext("2d")
+  pen.drawImage(canvas, 0, 0, 100, 100)
+  return pen.getImageData(0, 0, 100, 100).data.filter((value, k) => k % 4 == 3 && value > 200).length / 1e4
+}"""
+
+
 def free_port():
     with socket.socket() as probe:
         probe.bind(("localhost", 0))
@@ -129,6 +141,33 @@ class App:
         with self.page.expect_download() as download:
             self.page.get_by_text(label, exact=True).click()
         return download.value.path().read_bytes()
+
+    def pixel(self, title, point):
+        """Where a point in a plot's own units is on the screen."""
+        return self.page.evaluate(_PIXEL, [title, *point])
+
+    def drag(self, title, start, end):
+        self.page.mouse.move(*self.pixel(title, start))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.pixel(title, end), steps=8)
+        self.page.mouse.up()
+        self.settle()
+
+    def tap(self, title, point):
+        self.page.mouse.click(*self.pixel(title, point))
+        self.page.wait_for_timeout(300)
+        self.settle()
+
+    def edit_cell(self, column, row, value):
+        self.page.locator(f'.tabulator-cell[tabulator-field="{column}"]').nth(row).click()
+        self.page.keyboard.press("ControlOrMeta+a")
+        self.page.keyboard.type(str(value))
+        self.page.keyboard.press("Enter")
+        self.settle()
+
+    def scene_share(self):
+        """The share of the 3D view that is drawn on."""
+        return self.page.locator("canvas.scene").evaluate(_COVERED)
 
     def settle(self):
         self.page.wait_for_timeout(250)
