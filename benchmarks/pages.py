@@ -44,3 +44,7 @@ def main() -> None:
         app.click("Maps")
         seconds = delay(app, "Residual", "image", lambda: app.field("Grid spacing (m)").press("ArrowUp"))
         print(f"  Grid spacing to map: {seconds:.2f} s (aim 0.3)")
+        app.click("Design")
+        handle = app.page.locator(".noUi-handle").first
+        seconds = delay(app, "Recovered", "image", lambda: handle.press("ArrowRight"))
+        print(f"  Quadrant slider to picture: {seconds:.2f} s (aim 0.2)")

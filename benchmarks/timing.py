@@ -1,7 +1,9 @@
 """Timing and printing."""
 
+import threading
 import time
 from collections.abc import Callable
+from threading import Event
 from typing import Any, TypeVar
 
 import numpy as np
@@ -30,3 +32,21 @@ def report(work: str, ours: float, peer: float, target: float, note: str = "") -
         f"  {work}: {ours:.3g} s against {peer:.4g} s, {peer / ours:,.1f}× (target {target:g}×, {verdict}) {note}",
         flush=True,
     )
+
+
+def peak_gigabytes(work: Callable[[], object]) -> float:
+    """The process's peak resident memory while it works, inputs and libraries included."""
+    import psutil
+
+    process, done, peak = psutil.Process(), Event(), [0]
+
+    def watch() -> None:
+        while not done.wait(0.005):
+            peak[0] = max(peak[0], process.memory_info().rss)
+
+    threading.Thread(target=watch).start()
+    try:
+        work()
+    finally:
+        done.set()
+    return peak[0] / 2**30

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from gravcore._errors import InputError
 from gravcore._i18n import tr
-from gravcore.models._base import Model
+from gravcore.models._base import Model, same
 from gravcore.models._observations import Observed
 from gravcore.models._project import Project
 
@@ -30,6 +30,13 @@ class View:
     layout: pn.viewable.Viewable
     # A form is drawn even when the model has no results.
     ALWAYS: ClassVar[bool] = False
+
+    _drawn_from: tuple = ()
+
+    def _changed(self, *inputs: object) -> bool:
+        """Whether these differ from the last call's, so that a part needs drawing again."""
+        unchanged, self._drawn_from = same(self._drawn_from, inputs), inputs
+        return not unchanged
 
     def prepare(self) -> None:
         """Compute, off the event loop, what ``draw`` will read."""
@@ -65,7 +72,7 @@ class Page(Generic[M]):
         )
         self._view_tabs.param.watch(lambda event: self._open_view(event.new), "value")
         self._layout = self._frame()
-        model.param.watch(self._on_model, list(model._STATUS))
+        self._follow(model)
         if _tab is None:
             if not self._tab.served:
                 self._layout.param.update(sizing_mode="stretch_width", height=_NOTEBOOK_HEIGHT)
@@ -95,6 +102,14 @@ class Page(Generic[M]):
     def _problem(self) -> str | None:
         problem = self.model._problem
         return None if problem is None else str(problem)
+
+    def _follow(self, *models: Model) -> None:
+        for model in models:
+            model.param.watch(self._on_model, list(model._STATUS))
+
+    def _query(self) -> dict[str, str]:
+        """What the address bar holds beside the page's name."""
+        return {}
 
     def _show_first_view(self) -> None:
         self._shown = next(iter(self._view_makers()))
@@ -233,3 +248,10 @@ def row(*items: Any) -> pn.Row:
 def column(*items: Any) -> pn.Column:
     """Plots one above another, sharing the room."""
     return pn.Column(*items, sizing_mode="stretch_both", styles={"min-height": "0", "min-width": "0"})
+
+
+def toolbar(*items: Any) -> pn.Row:
+    """A view's own controls, above its plots."""
+    for item in items:
+        item.align = "center"
+    return pn.Row(*items, sizing_mode="stretch_width")

@@ -1,16 +1,19 @@
 """The header, and the pages under it."""
 
 from typing import Any
+from urllib.parse import urlencode
 
 import panel as pn
 
 from gravcore._i18n import tr
 from gravcore.models._examples import EXAMPLES
 from gravcore.models._project import Project
+from gravcore.models._scene_link import apply_scene
 
 from . import _style as style
 from ._page import Page
 from ._tab import Tab
+from .pages._design import DesignPage
 from .pages._inversion import InversionPage
 from .pages._maps import MapsPage
 from .pages._model import ModelPage
@@ -19,6 +22,7 @@ from .pages._survey import SurveyPage
 # Each page, by the project's attribute that it shows.
 _PAGES: dict[str, type[Page]] = {
     "ensemble": ModelPage,
+    "design": DesignPage,
     "survey": SurveyPage,
     "anomaly_map": MapsPage,
     "inversion": InversionPage,
@@ -49,6 +53,9 @@ class Workbench:
             else {"sizing_mode": "stretch_width", "height": 750}
         )
         self._layout = pn.Column(self._header(), self._busy, self._body, styles=style.ROOT, **size)
+        self._location = pn.state.location if self._tab.served else None
+        with self._tab.guarded():
+            self._open_link()
         self._tab.draw_now()
 
     def __panel__(self) -> pn.viewable.Viewable:
@@ -86,6 +93,16 @@ class Workbench:
             sizing_mode="stretch_width", height=46, styles={"background": style.NAVY},
         )  # fmt: skip
 
+    def _open_link(self) -> None:
+        arguments = pn.state.session_args if self._tab.served else {}
+        query = {name: values[-1].decode(errors="replace") for name, values in arguments.items()}
+        if query.get("page") in _PAGES:
+            self._shown = query["page"]
+        if self._shown == "design":
+            page = self._page()
+            page._shown = query["view"] if query.get("view") in page._view_makers() else page._shown
+            apply_scene(self.project.design, query)
+
     def _open_page(self, name: str) -> None:
         if name != self._shown:
             self._tab.submit(lambda: setattr(self, "_shown", name), "page")
@@ -114,6 +131,8 @@ class Workbench:
             self._body.objects = [page._layout]
         if self._tab.settled:
             self._navigation.value, self._examples.value = self._shown, ""
+            if self._location is not None:
+                self._location.search = "?" + urlencode({"page": self._shown} | page._query())
 
     def _show_busy(self, busy: bool) -> None:
         self._busy.css_classes = ["busy"] if busy else []

@@ -1,5 +1,6 @@
 """Coordinate reference systems."""
 
+import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +18,11 @@ WGS84 = "EPSG:4326"
 def parse_crs(crs: Any) -> "CRS":
     import pyproj
 
+    # PROJ strings can name files of grids and definitions.
+    if isinstance(crs, str) and re.search(
+        r"(grids|init|file)\s*=\s*@?\S*[/\\]|PARAMETERFILE|PROJ4_GRIDS", crs, re.IGNORECASE
+    ):
+        raise InputError(tr("{name} refers to other files, which is not allowed.", name=tr("CRS")))
     try:
         parsed = pyproj.CRS.from_user_input(crs.strip() if isinstance(crs, str) else crs)
     except pyproj.exceptions.CRSError:
@@ -36,10 +42,12 @@ def transform(x: Array, y: Array, source: Any, target: Any) -> tuple[Array, Arra
     """Positions, east first, in another CRS. Blanks stay blank."""
     import pyproj
 
-    x, y = np.asarray(x, float), np.asarray(y, float)
+    x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
     try:
-        new = np.array(
-            pyproj.Transformer.from_crs(source, target, always_xy=True).transform(x.tolist(), y.tolist())
+        # A list of one keeps pyproj from taking a one-element array for a scalar.
+        flat = [axis.ravel().tolist() if axis.size == 1 else axis.ravel() for axis in (x, y)]
+        new = np.reshape(
+            pyproj.Transformer.from_crs(source, target, always_xy=True).transform(*flat), (2, *x.shape)
         )
     except pyproj.exceptions.ProjError:
         new = np.full((2, *x.shape), np.inf)
@@ -49,8 +57,8 @@ def transform(x: Array, y: Array, source: Any, target: Any) -> tuple[Array, Arra
             tr(
                 "The position ({x:.10g}, {y:.10g}) cannot be converted from {source} to {target}. Check the "
                 "CRS and the order of the columns.",
-                x=x[lost[0]],
-                y=y[lost[0]],
+                x=x.flat[lost[0]],
+                y=y.flat[lost[0]],
                 source=source,
                 target=target,
             )
@@ -63,3 +71,12 @@ def local_utm(longitude: Array, latitude: Array) -> str:
     middle = np.degrees(np.angle(np.nanmean(np.exp(1j * np.radians(longitude)))))
     zone = int((middle + 180) // 6) % 60 + 1
     return f"EPSG:{(32600 if np.nanmean(latitude) >= 0 else 32700) + zone}"
+
+
+def metric_twin(crs: "CRS") -> str:
+    """The same projection, counted in metres."""
+    definition = crs.to_json_dict()
+    definition.pop("id", None)
+    for axis in definition.get("source_crs", definition)["coordinate_system"]["axis"]:
+        axis["unit"] = "metre"
+    return str(type(crs).from_json_dict(definition).to_wkt())

@@ -39,3 +39,7 @@ def use_language(language: str) -> Iterator[None]:
         yield
     finally:
         _language.reset(token)
+
+
+def current_language() -> str:
+    return _language.get()

@@ -24,3 +24,14 @@ def style_figure(figure: Any) -> None:
             minor_tick_line_color=None,
             major_tick_in=0,
         )
+
+
+def style_legend(legend: Any) -> None:
+    legend.update(
+        label_text_font_size="11px",
+        background_fill_alpha=0.75,
+        border_line_color=None,
+        padding=4,
+        spacing=0,
+        margin=4,
+    )

@@ -6,11 +6,11 @@ import holoviews as hv
 import holoviews.plotting.bokeh
 import numpy as np
 import panel as pn
-from bokeh.models import DataRange1d
+from bokeh.models import DataRange1d, LogTicker, PrintfTickFormatter
 from numpy.typing import ArrayLike
 
 from .. import _style as style
-from ._axes import style_figure
+from ._axes import style_figure, style_legend
 
 _MOST_POINTS = 20_000
 
@@ -85,13 +85,9 @@ def _styled(plot: Any, _: object) -> None:
     figure.x_range = DataRange1d(range_padding=0.04, flipped=plot.invert_xaxis)
     figure.y_range = DataRange1d(range_padding=0.14, flipped=plot.invert_yaxis)
     style_figure(figure)
+    for axis, logarithmic in ((figure.xaxis, plot.logx), (figure.yaxis, plot.logy)):
+        if logarithmic:
+            axis.update(ticker=LogTicker(desired_num_ticks=4), formatter=PrintfTickFormatter(format="%.4g"))
     figure.toolbar.active_scroll = None
     for legend in figure.legend:
-        legend.update(
-            label_text_font_size="11px",
-            background_fill_alpha=0.75,
-            border_line_color=None,
-            padding=4,
-            spacing=0,
-            margin=4,
-        )
+        style_legend(legend)

@@ -157,6 +157,14 @@ class MapPlot:
         """Lines given as arrays of (x, y) vertices."""
         self.show_lines(name, [ring[:, 0] for ring in rings], [ring[:, 1] for ring in rings], **look)
 
+    def show_areas(self, name: str, rings: Sequence[np.ndarray], **look: Any) -> None:
+        self._layer(
+            name,
+            "patches",
+            {"xs": [ring[:, 0] for ring in rings], "ys": [ring[:, 1] for ring in rings]},
+            **look,
+        )
+
     def show_stations(
         self, data: Observations, values: ArrayLike, title: str, unit: str, limits: Limits | None = None
     ) -> None:

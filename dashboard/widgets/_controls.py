@@ -46,6 +46,11 @@ class Controls:
             if value is None and isinstance(parameter, param.Number):
                 value = owner.in_effect(name)
             chosen = value is not getattr(owner, name)
+            if limits := getattr(owner.param[name], "softbounds", None):
+                chosen = False
+                widget.param.update(
+                    start=min(limits[0], value), end=max(limits[1], value), step=owner.param[name].step or 1
+                )
             widget.param.update(
                 value=value, label=tr(str(parameter.label)) + (" · " + tr("automatic") if chosen else "")
             )
@@ -190,7 +195,10 @@ def _widget_for(parameter: Any, value: Any) -> Any:
     if parameter.softbounds:
         start, end = parameter.softbounds
         slider = pn.widgets.IntSlider if whole else pn.widgets.FloatSlider
-        return slider(start=start, end=end, step=parameter.step or 1, bar_color=style.BLUE, **common)
+        common["value"] = start if value is None else value
+        return slider(
+            start=start, end=end, format="0[.][000]", step=parameter.step or 1, bar_color=style.BLUE, **common
+        )
     if whole:
         return pn.widgets.IntInput(step=parameter.step or 1, **common)
     widget = pn.widgets.FloatInput(step=parameter.step or 1, format="0[.][0000000]", **common)

@@ -7,40 +7,51 @@ from .._jit import inline, kernel
 from ._corner_terms import corner_attraction, corner_nine
 from ._prism_terms import nudged_offset
 
+# Neighbouring nodes nearly cancel, but each vector lane sees only some. Short runs keep the lanes' sums small.
+_RUN = 256
+
+
+@inline
+def _run_of(nodes: Array, start: int) -> tuple[Array, ...]:
+    end = start + _RUN
+    return nodes[0, start:end], nodes[1, start:end], nodes[2, start:end], nodes[3, start:end]
+
 
 @kernel
 def sum_node_attraction(stations: Points, first: int, last: int, nodes: Array, out: Array) -> None:
     """``nodes`` holds easting, northing, upward and weight."""
-    x, y, z, weights = nodes[0], nodes[1], nodes[2], nodes[3]
     for i in range(first, last):
         e, n, u = stations[0][i], stations[1][i], stations[2][i]
-        total = 0.0
-        for j in range(x.size):
-            total += weights[j] * corner_attraction(x[j] - e, y[j] - n, z[j] - u)
-        out[2, i] += total
+        for start in range(0, nodes.shape[1], _RUN):
+            x, y, z, weights = _run_of(nodes, start)
+            total = 0.0
+            for j in range(x.size):
+                total += weights[j] * corner_attraction(x[j] - e, y[j] - n, z[j] - u)
+            out[2, i] += total
 
 
 @kernel
 def sum_node_terms(
     stations: Points, sides: Array, first: int, last: int, nodes: Array, touch: float, out: Array
 ) -> None:
-    x, y, z, weights = nodes[0], nodes[1], nodes[2], nodes[3]
     for i in range(first, last):
         e, n, u = stations[0][i], stations[1][i], stations[2][i]
         side_e, side_n, side_u = sides[0, i], sides[1, i], sides[2, i]
-        ge = gn = gz = ee = nn = zz = en = ez = nz = 0.0
-        for j in range(x.size):
-            t = corner_nine(
-                nudged_offset(x[j] - e, side_e, touch),
-                nudged_offset(y[j] - n, side_n, touch),
-                nudged_offset(z[j] - u, side_u, touch),
-            )
-            w = weights[j]
-            ge, gn, gz = ge + w * t[0], gn + w * t[1], gz + w * t[2]
-            ee, nn, zz = ee + w * t[3], nn + w * t[4], zz + w * t[5]
-            en, ez, nz = en + w * t[6], ez + w * t[7], nz + w * t[8]
-        for term, total in enumerate((ge, gn, gz, ee, nn, zz, en, ez, nz)):
-            out[term, i] += total
+        for start in range(0, nodes.shape[1], _RUN):
+            x, y, z, weights = _run_of(nodes, start)
+            ge = gn = gz = ee = nn = zz = en = ez = nz = 0.0
+            for j in range(x.size):
+                t = corner_nine(
+                    nudged_offset(x[j] - e, side_e, touch),
+                    nudged_offset(y[j] - n, side_n, touch),
+                    nudged_offset(z[j] - u, side_u, touch),
+                )
+                w = weights[j]
+                ge, gn, gz = ge + w * t[0], gn + w * t[1], gz + w * t[2]
+                ee, nn, zz = ee + w * t[3], nn + w * t[4], zz + w * t[5]
+                en, ez, nz = en + w * t[6], ez + w * t[7], nz + w * t[8]
+            for term, total in enumerate((ge, gn, gz, ee, nn, zz, en, ez, nz)):
+                out[term, i] += total
 
 
 @kernel

@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from .._errors import InputError, listing
+from .._errors import InputError, listing, warn
 from .._i18n import tr
+from ..reduction._counter import check_calibration
 from ._headers import words
 from ._layout import read_table
 from ._source import Readable
@@ -16,16 +17,19 @@ _KEYWORDS = {
 }
 
 
-def _meaning(header: str) -> str | None:
+def calibration_meaning(header: str) -> str | None:
     return next((name for name, keywords in _KEYWORDS.items() if keywords & set(words(header))), None)
 
 
 def read_calibration(path: Readable) -> pd.DataFrame:
-    """Read a LaCoste & Romberg table as the columns ``counter``, ``mgal`` and ``factor``."""
-    table = read_table(path, _meaning)
+    """Read a LaCoste & Romberg table as the columns ``counter``, ``mgal`` and ``factor``.
+
+    A warning names each row that the factors contradict.
+    """
+    table = read_table(path, calibration_meaning)
     columns = {}
     for name in ("counter", "mgal", "factor"):
-        headers = [header for header in table.columns if _meaning(header) == name]
+        headers = [header for header in table.columns if calibration_meaning(header) == name]
         if len(headers) != 1:
             raise InputError(
                 tr(
@@ -35,4 +39,15 @@ def read_calibration(path: Readable) -> pd.DataFrame:
                 )
             )
         columns[name] = table.numbers(headers[0])
-    return pd.DataFrame(columns)
+    calibration = pd.DataFrame(columns)
+    for row in check_calibration(calibration).head(5).itertuples():
+        warn(
+            tr(
+                "{name}: at counter {counter:g} the table has {mgal:.2f} mGal, but the row before and its factor give {expected:.2f}.",
+                name=table.name,
+                counter=row.counter,
+                mgal=row.mgal,
+                expected=row.expected,
+            )
+        )
+    return calibration

@@ -1,5 +1,9 @@
 """Tables for spreadsheets."""
 
+import io
+import zipfile
+from collections.abc import Mapping
+
 import pandas as pd
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -15,3 +19,10 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     for name in safe.select_dtypes(exclude="number"):
         safe[name] = safe[name].map(_as_text)
     return str(safe.to_csv(index=False, float_format="%.12g", lineterminator="\n")).encode("utf-8-sig")
+
+
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    with zipfile.ZipFile(stored := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return stored.getvalue()

@@ -52,12 +52,15 @@ def load(path: Readable) -> Source:
         raise InputError(tr("{name} cannot be opened: {cause}.", name=path, cause=error.strerror)) from error
 
 
-def unpack(source: Source) -> Source:
-    """Undo gzip, bzip2, xz or zip, recognised by content."""
+def unpack(source: Source, sidecars: tuple[tuple[str, ...], list[bytes]] = ((), [])) -> Source:
+    """Undo gzip, bzip2, xz or zip, recognised by content.
+
+    Members of a zip with the suffixes in ``sidecars`` go to its list.
+    """
     stream = io.BytesIO(source.content)
     try:
         if source.content.startswith(b"PK\x03\x04"):
-            return _from_zip(source, zipfile.ZipFile(stream))
+            return _from_zip(source, zipfile.ZipFile(stream), *sidecars)
         for signature, opener in _PACKERS.items():
             if source.content.startswith(signature):
                 return _limited(source.name, opener(stream).read(MOST_BYTES + 1))
@@ -70,12 +73,16 @@ def unpack(source: Source) -> Source:
     return source
 
 
-def _from_zip(source: Source, archive: zipfile.ZipFile) -> Source:
+def _from_zip(
+    source: Source, archive: zipfile.ZipFile, suffixes: tuple[str, ...], beside: list[bytes]
+) -> Source:
     members = [item for item in archive.infolist() if not item.is_dir() and "__MACOSX" not in item.filename]
     check_size(source.name, sum(item.file_size for item in members))
     names = [item.filename for item in members]
     if {"[Content_Types].xml", "mimetype"} & set(names):
         return source
+    beside += [archive.read(item) for item in members if item.filename.lower().endswith(suffixes)]
+    members = [item for item in members if not item.filename.lower().endswith(suffixes)]
     if len(members) != 1:
         raise InputError(
             tr("{name} must hold one table, but holds: {files}.", name=source.name, files=listing(names))

@@ -66,7 +66,7 @@ def read_stations(
         measure = next((role for role in ("gravity", "anomaly") if role in roles), None)
         if measure and (unit := units.get(measure) or unit_of(roles[measure])):
             units.setdefault("sigma", unit)
-    values = {role: _column(table, role, header, units.get(role)) for role, header in roles.items()}
+    values = {role: role_column(table, role, header, units.get(role)) for role, header in roles.items()}
     crs = complete_positions(table, roles, values, crs, confirmed="easting" in columns or "easting" in units)
     frame = pd.DataFrame({role: values[role] for role in ROLES if role in values})
     for header in table.columns:
@@ -81,7 +81,7 @@ def read_station_table(path: Readable, columns: Columns, **options: str | None) 
     return read_table(path, lambda cell: named.get(tuple(words(cell))) or meaning_of(cell), **options)
 
 
-def _column(table: Table, role: str, header: str, unit: str | None) -> Array | list[str]:
+def role_column(table: Table, role: str, header: str, unit: str | None) -> Array | list[str]:
     if role in ("station", "line", "time"):
         return list(table.columns[header])
     values = table.numbers(header, _COMPASS.get(role, ""))

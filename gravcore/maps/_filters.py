@@ -26,3 +26,12 @@ def horizontal_gradient(grid: xr.DataArray) -> xr.DataArray:
     raster = Raster.of(grid)
     spectrum = Spectrum(raster)
     return raster.restore(np.hypot(spectrum.derivative("e"), spectrum.derivative("n")), per_metre=True)
+
+
+def analytic_signal(grid: xr.DataArray) -> xr.DataArray:
+    """The size of the whole gradient, per metre. It peaks over compact bodies and over edges."""
+    raster = Raster.of(grid)
+    spectrum = Spectrum(raster)
+    return raster.restore(
+        np.linalg.norm([spectrum.derivative(axis) for axis in "enz"], axis=0), per_metre=True
+    )

@@ -1,6 +1,7 @@
 """A grid in the wavenumber domain."""
 
 import numpy as np
+import pandas as pd
 import scipy.fft
 from scipy import ndimage
 
@@ -27,6 +28,7 @@ class Spectrum:
         }
         padded = _extend(_extend(fill_blanks(raster.values - self.plane)).T).T
         self._padded_shape, self._shape = padded.shape, raster.values.shape
+        self._spacing = raster.spacing
         self._transform = scipy.fft.rfft2(padded)
         self.k_east = 2 * np.pi * scipy.fft.rfftfreq(padded.shape[1], raster.spacing[0])
         self.k_north = 2 * np.pi * scipy.fft.fftfreq(padded.shape[0], raster.spacing[1])[:, None]
@@ -36,6 +38,19 @@ class Spectrum:
         """The grid, less its plane, after multiplying its transform by ``response``."""
         rows, columns = self._shape
         return scipy.fft.irfft2(self._transform * response, self._padded_shape)[:rows, :columns]
+
+    def radial_power(self) -> pd.DataFrame:
+        rows, columns = self._shape
+        step = 2 * np.pi / max(columns * self._spacing[0], rows * self._spacing[1])
+        ring, rings = np.rint(self.k / step).astype(int).ravel(), int(np.pi / max(self._spacing) / step) + 1
+        counts, wavenumber, power = (
+            np.bincount(ring, weights, rings)[1:rings]
+            for weights in (None, self.k.ravel(), np.abs(self._transform.ravel()) ** 2)
+        )
+        k = wavenumber / counts
+        return pd.DataFrame(
+            {"wavenumber": k, "wavelength": 2 * np.pi / k, "power": power / counts / (rows * columns) ** 2}
+        )
 
     def continued(self, height: float) -> Array:
         return self.filtered(np.exp(-self.k * height)) + self.plane

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
-from typing import Any
+from typing import Any, ClassVar
 
 import param
 
@@ -18,8 +18,8 @@ _SECONDS_BETWEEN_REPORTS = 0.25
 
 
 @cache
-def _queue() -> ThreadPoolExecutor:
-    """Jobs of all tabs wait here, so that one core stays free for the pages."""
+def _queue(name: str) -> ThreadPoolExecutor:
+    """Jobs of all tabs wait here, so that one core stays free for the pages. Light jobs have their own queue."""
     return ThreadPoolExecutor(max(1, thread_count() - 1), thread_name_prefix="gravcore-job")
 
 
@@ -50,6 +50,8 @@ class CostlyModel(Model):
 
     _STATUS = (*Model._STATUS, "progress", "running")
 
+    _QUEUE: ClassVar[str] = "heavy"
+
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings)
         self._job: Job | None = None
@@ -74,7 +76,7 @@ class CostlyModel(Model):
     def start(self) -> None:
         """Begin a run in the background, in place of any that is under way."""
         job, work = self._begin()
-        job.future = _queue().submit(contextvars.copy_context().run, self._execute, job, work)
+        job.future = _queue(self._QUEUE).submit(contextvars.copy_context().run, self._execute, job, work)
 
     def cancel(self) -> None:
         """Stop the run, keeping what it has reached."""

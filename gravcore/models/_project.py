@@ -4,6 +4,7 @@ from .. import _checks as check
 from ._anomaly_map import AnomalyMap
 from ._example_bodies import cube_model
 from ._examples import EXAMPLES
+from ._grid_design import GridDesign
 from ._inversion import Inversion
 from ._observations import Observed
 from ._prism_ensemble import PrismEnsemble
@@ -11,13 +12,14 @@ from ._survey import Survey
 
 
 class Project:
-    """An ``ensemble``, a ``survey``, an ``anomaly_map`` and an ``inversion``.
+    """An ``ensemble``, a ``design``, a ``survey``, an ``anomaly_map`` and an ``inversion``.
 
     The map follows the survey until :meth:`send` gives it another source, and again after a new file is loaded.
     """
 
     def __init__(self) -> None:
         self.ensemble = PrismEnsemble(**cube_model())
+        self.design = GridDesign(source=self.ensemble, target="prism")
         self.survey = Survey()
         self.anomaly_map = AnomalyMap(source=self.survey)
         self.inversion = Inversion(source=self.anomaly_map)

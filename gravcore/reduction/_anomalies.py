@@ -1,82 +1,137 @@
-"""Free-air and simple Bouguer anomalies."""
+"""Free-air and Bouguer anomalies."""
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks as check
 from .._checks import Array
-from .._constants import MGAL_PER_SI, G
 from .._crs import WGS84, transform
 from .._errors import InputError, listing, warn
 from .._i18n import tr
-
-NORMAL_FORMULAS = ("WGS84", "GRS80", "GRS67", "1930")
-FREE_AIR_FORMULAS = ("linear", "second_order")
-
-
-def normal_gravity(latitude: Array, formula: str) -> Array:
-    """Gravity on the ellipsoid, in mGal."""
-    sin2 = np.sin(np.radians(latitude)) ** 2
-    if formula == "1930":
-        return 978049.0 * (1 + 0.0052884 * sin2 - 0.0000059 * np.sin(np.radians(2 * latitude)) ** 2)
-    if formula == "GRS67":
-        return 978031.846 * (1 + 0.005278895 * sin2 + 0.000023462 * sin2**2)
-    import boule
-
-    return getattr(boule, formula).normal_gravity((None, latitude, np.zeros_like(latitude)))
+from ._formulas import (
+    EARTH_RADIUS,
+    FREE_AIR_FORMULAS,
+    NORMAL_FORMULAS,
+    SLAB_PER_METRE,
+    atmospheric_correction,
+    eotvos_correction,
+    free_air_correction,
+    latitude_gradient,
+    layer_attraction,
+    normal_gravity,
+)
 
 
-def free_air_correction(latitude: Array, height: Array, formula: str) -> Array:
-    if formula == "linear":
-        return 0.3086 * height
-    return (0.3087691 - 0.0004398 * np.sin(np.radians(latitude)) ** 2) * height - 7.2125e-8 * height**2
+def checked_density(density: float, name: str = "density") -> float:
+    if 0 < (value := check.number(density, name, at_least=0, at_most=25000)) < 25:
+        raise InputError(
+            tr("The density {value} looks like g/cm³. Give it in kg/m³, such as 2670.", value=density)
+        )
+    return value
 
 
 def reduce_gravity(
-    stations: pd.DataFrame, *, density: float = 2670, normal: str = "WGS84", free_air: str = "linear"
+    stations: pd.DataFrame,
+    *,
+    density: float = 2670,
+    normal: str = "WGS84",
+    free_air: str = "linear",
+    bouguer: str = "slab",
+    atmosphere: bool = False,
+    water_density: float = 1030,
+    height_error: float = 0.0,
 ) -> pd.DataFrame:
-    """A copy of the stations with ``normal_gravity``, ``free_air_anomaly`` and ``bouguer_anomaly`` in mGal.
+    """A copy of the stations with ``normal_gravity``, ``free_air_anomaly``, ``bouguer_anomaly`` and each correction.
 
     Parameters
     ----------
     stations : DataFrame
-        Absolute ``gravity`` (mGal), ``upward`` (m) and ``latitude``. In place of the latitude, ``easting``
-        and ``northing`` with ``attrs["crs"]`` will do.
-    density : float
-        Of the Bouguer slab 2πGρh, in kg/m³.
-    normal : "WGS84", "GRS80", "GRS67" or "1930"
-    free_air : "linear" (0.3086 mGal/m) or "second_order" (in height, and varying with latitude)
+        ``gravity`` (mGal), ``upward`` (m) and ``latitude``; in place of the latitude, ``easting`` and
+        ``northing`` with ``attrs["crs"]`` will do. These columns are used if present: ``water_depth`` (m, under a
+        station on the water), ``speed`` and ``heading`` (knots and degrees, for the Eötvös correction),
+        ``terrain_correction`` (which gives ``complete_bouguer_anomaly``), ``sigma`` and ``upward_sigma``.
+    density, water_density : float
+        kg/m³.
+    normal : "WGS84", "GRS80", "GRS67", "1930" or "relative"
+        "relative" suits gravity with no absolute tie: latitude and height count from the first station.
+    free_air : "linear" (0.3086 mGal/m), "second_order" or "closed" (WGS84 at the station's height)
+    bouguer : "slab" or "cap" (spherical, out to 166.7 km)
+    atmosphere : bool
+        Add the attraction of the air above the station, which normal gravity includes.
+    height_error : float
+        In metres, where there is no ``upward_sigma``. Errors give ``free_air_sigma`` and ``bouguer_sigma``.
     """
-    check.choice(str(normal), NORMAL_FORMULAS, "normal")
+    relative = check.choice(str(normal), NORMAL_FORMULAS, "normal") == "relative"
     check.choice(free_air, FREE_AIR_FORMULAS, "free_air")
-    if 0 < check.number(density, "density", at_least=0, at_most=25000) < 25:
-        raise InputError(
-            tr("The density {value} looks like g/cm³. Give it in kg/m³, such as 2670.", value=density)
-        )
+    cap = check.choice(bouguer, ("slab", "cap"), "bouguer") == "cap"
+    density, water_density = checked_density(density), checked_density(water_density, "water_density")
     gravity, height, latitude = _column(stations, "gravity"), _column(stations, "upward"), _latitude(stations)
-    names = np.asarray(stations.get("station", stations.index))
-    if (blank := np.isnan(gravity + height + latitude)).any():
+    first = _first_whole(stations, gravity + height + latitude, np.nan if relative else gravity)
+    out = stations.copy()
+    if relative:
+        north = np.radians(latitude - latitude[first]) * EARTH_RADIUS / 1000
+        out["normal_gravity"] = gravity[first] + north * latitude_gradient((latitude + latitude[first]) / 2)
+    else:
+        out["normal_gravity"] = normal_gravity(latitude, str(normal))
+    corrections = {"free_air_correction": free_air_correction(latitude, height, free_air)}
+    if atmosphere:
+        corrections["atmospheric_correction"] = atmospheric_correction(height)
+    rock = -density * layer_attraction(height, height, cap)
+    if relative:
+        corrections, rock = (
+            {name: values - values[first] for name, values in corrections.items()},
+            rock - rock[first],
+        )
+    if {"speed", "heading"} <= set(stations):
+        corrections["eotvos_correction"] = np.nan_to_num(
+            eotvos_correction(stations["speed"], stations["heading"], latitude)
+        )
+    out = out.assign(
+        **corrections, free_air_anomaly=gravity - out["normal_gravity"] + sum(corrections.values())
+    )
+    depth = (
+        np.nan_to_num(_column(stations, "water_depth"))
+        if "water_depth" in stations
+        else np.zeros(height.size)
+    )
+    check.number(depth.min(initial=0), "water_depth", at_least=0)
+    out["bouguer_correction"] = rock + (density - water_density) * layer_attraction(height, depth, cap)
+    out["bouguer_anomaly"] = out["free_air_anomaly"] + out["bouguer_correction"]
+    if "terrain_correction" in stations:
+        # The terrain correction starts from a slab of rock, and accounts for water itself.
+        out["complete_bouguer_anomaly"] = (
+            out["free_air_anomaly"] + rock + _column(stations, "terrain_correction")
+        )
+    if height_error or {"sigma", "upward_sigma"} & set(stations):
+        reading, level = (
+            stations.get("sigma", 0.0),
+            stations.get("upward_sigma", check.number(height_error, "height_error", at_least=0)),
+        )
+        out["free_air_sigma"] = np.hypot(reading, 0.3086 * level)
+        out["bouguer_sigma"] = np.hypot(reading, (0.3086 - SLAB_PER_METRE * density) * level)
+    return out
+
+
+def _first_whole(stations: pd.DataFrame, needed: Array, absolute: Array | float) -> int:
+    """The first station that has every value, after naming those that are doubtful."""
+    names, blank = np.asarray(stations.get("station", stations.index)), np.isnan(needed)
+    if blank.any():
         warn(
             tr(
                 "Station {names} lacks gravity, height or position, so it has no anomaly.",
                 names=listing(names[blank]),
             )
         )
-    if (odd := (gravity < 970_000) | (gravity > 990_000)).any():
+    if np.any(odd := np.abs(absolute - 980_000) > 10_000):
         warn(
             tr(
-                "Gravity at station {names} is not an absolute value in mGal (about 976,000 to 983,000). "
-                "Check its unit and its tie.",
+                "Gravity at station {names} is not an absolute value in mGal (about 976,000 to 983,000). Check its unit and its tie.",
                 names=listing(names[odd]),
             )
         )
-    reduced = stations.copy()
-    reduced["normal_gravity"] = normal_gravity(latitude, str(normal))
-    reduced["free_air_anomaly"] = (
-        gravity - reduced["normal_gravity"] + free_air_correction(latitude, height, free_air)
-    )
-    reduced["bouguer_anomaly"] = reduced["free_air_anomaly"] - 2 * np.pi * G * MGAL_PER_SI * density * height
-    return reduced
+    if not blank.size:
+        raise InputError(tr("There are no stations."))
+    return int(blank.argmin())
 
 
 def _column(stations: pd.DataFrame, name: str) -> Array:

@@ -58,3 +58,18 @@ def tie_to_absolute(relative: ArrayLike, *, reading: float, gravity: float) -> A
         - check.number(reading, "reading")
         + check.number(gravity, "gravity")
     )
+
+
+def check_calibration(calibration: pd.DataFrame) -> pd.DataFrame:
+    """The rows of a meter's table that its own factors contradict: ``counter``, ``mgal`` and the ``expected`` value."""
+    counter, mgal, factor = _checked_table(calibration)
+    step = np.diff(counter) * factor[:-1]
+    excess = np.diff(mgal) - step
+    # Values are printed to 0.01 mGal, so two of them may be that far from their factor.
+    bad = np.abs(excess) > 0.021
+    # A misprinted value spoils the step to it and, by as much the other way, the step from it.
+    undone = np.r_[False, bad[:-1] & (np.abs(excess[:-1] + excess[1:]) <= 0.03)]
+    rows = np.flatnonzero(bad & ~undone) + 1
+    return pd.DataFrame(
+        {"counter": counter[rows], "mgal": mgal[rows], "expected": (mgal[:-1] + step)[rows - 1].round(2)}
+    )

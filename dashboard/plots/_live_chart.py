@@ -1,0 +1,45 @@
+"""Charts that follow a slider or a drag. Plain Bokeh updates them in a tenth of HoloViews' time."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh import models
+from bokeh.plotting import figure
+from numpy.typing import ArrayLike
+
+from ._axes import style_figure, style_legend
+
+
+class LiveChart:
+    def __init__(self, *, x_range: Any = None, **options: Any) -> None:
+        self.figure: Any = figure(
+            tools="pan,wheel_zoom,reset,save",
+            sizing_mode="stretch_both",
+            title=" ",
+            x_range=x_range or models.DataRange1d(range_padding=0.04, only_visible=True),
+            y_range=models.DataRange1d(range_padding=0.14, only_visible=True),
+            **options,
+        )
+        style_figure(self.figure)
+        self._layers: dict[str, Any] = {}
+        self.pane = pn.pane.Bokeh(self.figure, sizing_mode="stretch_both", margin=0)
+
+    def label(self, title: str, x: str, y: str) -> None:
+        self.figure.title.text, self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = title, x, y
+
+    def layer(
+        self, name: str, glyph: str, data: Mapping[str, ArrayLike], legend: str = "", **look: Any
+    ) -> None:
+        """``data`` holds the glyph's own columns, such as x and y. The look is set once."""
+        columns = {key: np.asarray(cells, float) for key, cells in data.items()}
+        if name in self._layers:
+            self._layers[name].data_source.data = columns
+            return
+        named = {"legend_label": legend} if legend else {}
+        self._layers[name] = getattr(self.figure, glyph)(
+            source=models.ColumnDataSource(columns), name=name, **{key: key for key in data}, **named, **look
+        )
+        for key in self.figure.legend:
+            style_legend(key)

@@ -1,0 +1,1 @@
+"""Where to put stations, and what they will miss."""

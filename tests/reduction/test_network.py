@@ -1,0 +1,132 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import gravcore as gc
+
+START = pd.Timestamp("2021-03-01T08:00Z")
+
+
+def survey(route, truth, *, meter="A", day=0, drift=0.02, noise=0.004, scale=1.0, tares=(), seed=0):
+    hours = np.arange(len(route)) / 4
+    values = np.array([truth[name] for name in route]) / scale + 1234 + day + drift * hours
+    values += np.random.default_rng([seed, day]).normal(0, noise, len(route))
+    for first, size in tares:
+        values[first:] += size
+    return pd.DataFrame(
+        {
+            "station": route,
+            "time": START + pd.to_timedelta(hours + 24 * day, "h"),
+            "reading": values,
+            "meter": meter,
+            "sigma": 0.004,
+        }
+    )
+
+
+TRUTH = dict(zip("BCDEFGHI", [0, 3.1, 12.7, 40.2, 25.5, 8.8, -9.4, 61.0], strict=True))
+ROUTE = list("BCDEBFGHIBEDCBIHGFB")
+
+
+def errors(result):
+    return (result.stations["gravity"] - pd.Series(TRUTH)).abs().max()
+
+
+@pytest.mark.parametrize("adjust", ["adjust_network", "adjust_loops"])
+def test_the_classroom_case_and_a_second_day(adjust):
+    hours = pd.to_timedelta([0, 2, 4, 24, 25, 26], "h")
+    readings = pd.DataFrame(
+        {
+            "station": list("BSBSTS"),
+            "time": START + hours,
+            "reading": [1000, 1005.02, 1000.04, 2000, 2001.01, 2000.02],
+        }
+    )
+    assert list(getattr(gc, adjust)(readings, {"B": 100}, tide=None).stations["gravity"]) == pytest.approx(
+        [100, 105, 106], abs=1e-5
+    )
+
+
+def test_tides(shared):
+    assert gc.tide_correction("2015-04-22T20:00-04:00", -77.8586, 40.7914, 370) == pytest.approx(
+        0.003535, abs=2e-5
+    )
+    with pytest.raises(gc.InputError, match="no zone"):
+        gc.tide_correction("2015-04-22T20:00", -77.8586, 40.7914, 370)
+    longitude, latitude, days, expected = pd.read_csv(shared / "meters" / "longman_tides.csv").to_numpy().T
+    np.testing.assert_allclose(
+        gc.tide_correction(pd.to_datetime(days - 719_529, unit="D", utc=True), longitude, latitude, 0),
+        expected,
+        atol=0.0015,
+    )
+
+
+def test_benin_matches_its_published_adjustment(shared):
+    readings = gc.read_readings(shared / "meters" / "cg5_benin.txt")
+    published = pd.read_csv(
+        shared / "meters" / "cg5_benin_adjusted_2013-09-15.dat",
+        sep=r"\s+",
+        dtype={"station": str},
+        index_col=0,
+    )["g"]
+    result = gc.adjust_network(readings[readings["time"].dt.day == 15], {"1": published["1"]})
+    np.testing.assert_allclose(result.stations["gravity"][published.index], published, atol=0.005)
+
+
+@pytest.mark.filterwarnings("ignore::gravcore.DataWarning")
+def test_two_burris_meters_find_the_absolute_stations(shared):
+    readings = pd.concat(
+        gc.read_readings(shared / "meters" / f"burris_{name}.txt") for name in ("B44", "B108")
+    )
+    gravity = gc.adjust_network(readings, {"rg37": 979197.987}).stations["gravity"]
+    assert list(gravity[["rg26", "rg36", "rg57"]]) == pytest.approx(
+        [979197.576, 979197.727, 979198.409], abs=0.02
+    )
+
+
+@pytest.mark.parametrize("tares", [[(6, 0.08)], [(11, -25.0)], [(3, 1.0), (14, -1.2)]])
+def test_tares_are_named_and_not_spread(tares):
+    readings = pd.concat([survey(ROUTE, TRUTH, tares=tares), survey(ROUTE[::-1], TRUTH, day=1)])
+    with pytest.warns(gc.DataWarning, match="has a tare"):
+        result = gc.adjust_network(readings, {"B": 0}, tide=None)
+    assert list(result.tares["before"]) == [ROUTE[first] for first, _ in tares]
+    assert list(result.tares["size"]) == pytest.approx([size for _, size in tares], abs=0.015)
+    assert errors(result) < 0.008
+
+
+def test_a_wild_set_up_is_no_tare():
+    readings = survey(ROUTE * 2, TRUTH)
+    readings.loc[7, "reading"] += 0.5
+    with pytest.warns(gc.DataWarning, match="off at station H"):
+        result = gc.adjust_network(readings, {"B": 0}, tide=None)
+    assert result.tares.empty
+    assert errors(result) < 0.008
+
+
+def test_errors_and_the_chi_square_test_are_honest():
+    runs = [gc.adjust_network(survey(ROUTE, TRUTH, seed=seed), {"B": 0}, tide=None) for seed in range(40)]
+    assert np.mean([run.passes for run in runs]) > 0.85
+    assert np.std(
+        [(run.stations["gravity"]["E"] - TRUTH["E"]) / run.stations["sigma"]["E"] for run in runs]
+    ) == pytest.approx(1, abs=0.3)
+    assert not gc.adjust_network(
+        survey(ROUTE, TRUTH, noise=0.012), {"B": 0}, tide=None, find_tares=False
+    ).passes
+
+
+def test_scale_factors():
+    readings = pd.concat(
+        [survey(ROUTE, TRUTH, scale=0.998), survey(ROUTE, TRUTH, meter="Z", scale=1.003, seed=1)]
+    )
+    result = gc.adjust_network(readings, {"B": 0, "I": (61, 0.002)}, tide=None, scale=True)
+    assert list(result.scales) == pytest.approx([0.998, 1.003], abs=2e-4)
+    assert errors(result) < 0.01
+
+
+def test_a_station_with_no_path_is_named_and_instrument_height_counts():
+    readings = pd.concat([survey(list("BCB"), TRUTH, noise=0), survey(list("DED"), TRUTH, day=1)]).assign(
+        instrument_height=[0, 0.5, 0, 0, 0, 0]
+    )
+    with pytest.warns(gc.DataWarning, match="Station D, E has no path"):
+        gravity = gc.adjust_network(readings, {"B": 0}, tide=None).stations["gravity"]
+    np.testing.assert_allclose(gravity, [0, 3.1 + 0.1543, np.nan, np.nan], atol=1e-5)
