@@ -56,6 +56,7 @@ class Page(Generic[M]):
         self._tab = _tab or Tab(self)
         self._controls = Controls(model, self._tab)
         self._obstacle: str | None = None
+        self._placing_tabs = False
         self._views: dict[str, View] = {}
         self._shown = next(iter(self._view_makers()))
         self._figures_pane = pn.pane.HTML(
@@ -111,8 +112,12 @@ class Page(Generic[M]):
         """What the address bar holds beside the page's name."""
         return {}
 
+    def _offers(self, view: str) -> bool:
+        """Whether a view suits the data as they are."""
+        return True
+
     def _show_first_view(self) -> None:
-        self._shown = next(iter(self._view_makers()))
+        self._shown = next(filter(self._offers, self._view_makers()))
 
     def _go_to(self, page: str) -> None:
         """Turn to another page of the workbench, by the project's attribute that it shows."""
@@ -165,11 +170,13 @@ class Page(Generic[M]):
         self._tab.redraw()
 
     def _open_view(self, name: str) -> None:
-        if name != self._shown:
+        if name != self._shown and not self._placing_tabs:
             self._tab.submit(lambda: setattr(self, "_shown", name), "view")
 
     def _view(self) -> View:
         """Built on first use. That may be off the event loop, since it is not yet in the document."""
+        if not self._offers(self._shown):
+            self._show_first_view()
         if self._shown not in self._views:
             self._views[self._shown] = self._view_makers()[self._shown]()
         return self._views[self._shown]
@@ -194,7 +201,12 @@ class Page(Generic[M]):
         if self._stage.objects != [view.layout]:
             self._stage.objects = [view.layout]
         if self._tab.settled:
-            self._view_tabs.value = self._shown
+            self._placing_tabs = True
+            self._view_tabs.param.update(
+                options={tr(name): name for name in self._view_makers() if self._offers(name)},
+                value=self._shown,
+            )
+            self._placing_tabs = False
             self._controls.sync()
         errors = [text for text in dict.fromkeys([self._tab.error, problem]) if text]
         warnings = [] if problem else self.model.warnings
@@ -225,10 +237,10 @@ def _notices_html(notices: dict[str, list[str]]) -> str:
     return f'<div class="all">{"".join(items)}</div>' if items else ""
 
 
-def value_range(values: ArrayLike, unit: str) -> str:
+def value_range(values: ArrayLike, unit: str, digits: int = 3) -> str:
     known = np.asarray(values, float)[np.isfinite(values)]
     low, high = (known.min(), known.max()) if known.size else (0.0, 0.0)
-    return tr("{low} to {high} {unit}", low=short(low), high=short(high), unit=unit)
+    return tr("{low} to {high} {unit}", low=short(low, digits), high=short(high, digits), unit=unit)
 
 
 def short(value: float, digits: int = 3) -> str:

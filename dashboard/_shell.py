@@ -18,12 +18,14 @@ from .pages._inversion import InversionPage
 from .pages._maps import MapsPage
 from .pages._model import ModelPage
 from .pages._survey import SurveyPage
+from .pages._terrain import TerrainPage
 
-# Each page, by the project's attribute that it shows.
+# Each page, by the project's attribute that it shows. Terrain is a second page for the survey.
 _PAGES: dict[str, type[Page]] = {
     "ensemble": ModelPage,
     "design": DesignPage,
     "survey": SurveyPage,
+    "terrain": TerrainPage,
     "anomaly_map": MapsPage,
     "inversion": InversionPage,
 }
@@ -67,7 +69,7 @@ class Workbench:
     def _header(self) -> pn.Row:
         brand = pn.pane.HTML(
             f'<b style="font-size:19px;color:white">Grav<span style="color:{style.ORANGE}">Core</span></b>',
-            width=264,
+            width=120,
             margin=(0, 18),
             align="center",
         )
@@ -117,7 +119,7 @@ class Workbench:
 
     def _page(self) -> Page:
         if self._shown not in self._pages:
-            model = getattr(self.project, self._shown)
+            model = getattr(self.project, "survey" if self._shown == "terrain" else self._shown)
             self._pages[self._shown] = _PAGES[self._shown](model, _tab=self._tab, _project=self.project)
         return self._pages[self._shown]
 

@@ -26,6 +26,13 @@ VIEW_TABS = f"""{_BARE_BUTTONS}
 .bk-btn {{ color: {MUTED} !important; padding: 0 10px; height: 34px; }}
 .bk-btn:hover, .bk-btn:focus-visible {{ color: {INK} !important; }}
 .bk-btn.bk-active {{ color: {INK} !important; font-weight: 600; border-bottom-color: {BLUE} !important; }}"""
+CHAIN = f"""{_BARE_BUTTONS}
+.bk-btn {{
+  white-space: pre-line !important; text-align: left !important; display: block !important; color: {MUTED} !important;
+  padding: 4px 12px; border-left: 4px solid {RULE} !important; font-size: 12px;
+}}
+.bk-btn::first-line {{ color: {INK}; font-weight: 600; font-size: 13px; }}
+.bk-btn:hover, .bk-btn.bk-active, .bk-btn:focus {{ border-left: 4px solid {ORANGE} !important; }}"""
 CONTROL = """
 label, .bk-slider-title { font-size: 12.5px; font-weight: 600; margin-bottom: 2px; }
 .bk-input { min-height: 28px !important; font-size: 13px; padding-left: 8px; }

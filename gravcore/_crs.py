@@ -45,9 +45,9 @@ def transform(x: Array, y: Array, source: Any, target: Any) -> tuple[Array, Arra
     x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
     try:
         # A list of one keeps pyproj from taking a one-element array for a scalar.
-        flat = [axis.ravel().tolist() if axis.size == 1 else axis.ravel() for axis in (x, y)]
+        east, north = [axis.ravel().tolist() if axis.size == 1 else axis.ravel() for axis in (x, y)]
         new = np.reshape(
-            pyproj.Transformer.from_crs(source, target, always_xy=True).transform(*flat), (2, *x.shape)
+            pyproj.Transformer.from_crs(source, target, always_xy=True).transform(east, north), (2, *x.shape)
         )
     except pyproj.exceptions.ProjError:
         new = np.full((2, *x.shape), np.inf)
@@ -80,3 +80,8 @@ def metric_twin(crs: "CRS") -> str:
     for axis in definition.get("source_crs", definition)["coordinate_system"]["axis"]:
         axis["unit"] = "metre"
     return str(type(crs).from_json_dict(definition).to_wkt())
+
+
+def crs_name(crs: str | None) -> str:
+    """Short enough for a heading."""
+    return tr("not given") if not crs else crs if len(crs) < 25 else parse_crs(crs).name

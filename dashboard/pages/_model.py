@@ -16,6 +16,7 @@ from gravcore.io._export import csv_bytes
 from gravcore.io._source import Source
 from gravcore.io._stations import read_stations
 from gravcore.models._body_table import SHAPES
+from gravcore.models._columns import MATERIAL_COLUMNS
 from gravcore.models._observations import Observations
 from gravcore.models._prism_ensemble import PrismEnsemble
 
@@ -25,7 +26,7 @@ from ..plots._chart import Chart, line
 from ..plots._handles import Handles
 from ..plots._map import MapPlot, colour_limits
 from ..plots._scene import Layer, Scene, station_layer
-from ..plots._table import MATERIAL_COLUMNS, Table
+from ..plots._table import Table
 from ..widgets._controls import FULL_WIDTH, help_line, side_by_side
 from ..widgets._upload import Upload
 from ._model_drawings import DrawingsForm

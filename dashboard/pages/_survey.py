@@ -1,117 +1,269 @@
 """The Survey page."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from html import escape
 from typing import Any
 
 import numpy as np
 import panel as pn
 
-from gravcore._errors import InputError
+from gravcore._crs import crs_name
+from gravcore._errors import InputError, listing
 from gravcore._i18n import mark, tr
 from gravcore.io._export import csv_bytes
-from gravcore.io._source import Source
+from gravcore.models._columns import CAUSES
 from gravcore.models._survey import Survey
 
 from .. import _style as style
-from .._page import Figures, Page, View, column, row, synthetic_badge
+from .._page import Figures, Page, View, column, row, synthetic_badge, value_range
+from .._tab import Tab
 from ..plots._chart import Chart, dots, line
+from ..plots._handles import on_tap
 from ..plots._map import MapPlot
 from ..plots._table import Table
-from ..widgets._controls import Controls, help_line
+from ..widgets._controls import FULL_WIDTH, Condition, Controls, help_line, side_by_side, with_help
 from ..widgets._upload import Upload
 from ._survey_file import FileForm
+from ._survey_intake import FilesForm, Intake
+from ._survey_steps import DensityView, DriftView, MagnetogramView, StepsView
 
-_FILE_VIEW = mark("File columns")
+_FILES, _COLUMNS, _MAP, _DRIFT = (
+    mark("Files"),
+    mark("File columns"),
+    mark("Map and profiles"),
+    mark("Tide and drift"),
+)
 
 
 class SurveyPage(Page[Survey]):
-    """The stations of a :class:`gravcore.Survey` as a map, profiles and a table."""
+    """A :class:`gravcore.Survey` as a map, a chain of corrections and tables."""
 
     _TITLE = mark("Survey")
-    # An upload that could not be read waits here for the user to describe it.
-    _pending: Source | None = None
 
     def _sidebar(self) -> list[Any]:
         controls, survey = self._controls, self.model
+        self._intake = Intake(survey, self._loaded, self._ask)
 
         def reducible() -> bool:
             return survey.reducible
 
+        def is_kind(kind: str) -> Condition:
+            return lambda: survey.kind == kind
+
         return [
-            Upload(self._tab, tr("Drop or choose a station file"), self._receive),
-            help_line(tr("CSV, text, Excel or UBC; English or Spanish.")),
+            Upload(self._tab, tr("Drop or choose survey files"), self._intake.receive, multiple=True),
+            help_line(tr("Tables, or the dumps of meters and bases.")),
+            *controls.settings("drift", when=is_kind("readings")),
             *controls.settings("anomaly", "density", when=reducible),
-            controls.fold(tr("Formulas"), lambda: controls.settings("normal", "free_air"), when=reducible),
+            *controls.settings("quality", "levelling", when=is_kind("magnetics")),
+            controls.fold(tr("Datums"), self._datum_controls, when=is_kind("readings")),
+            controls.fold(
+                tr("Tide and network"),
+                lambda: [
+                    controls.setting("tide"),
+                    *controls.settings(
+                        "drift_degree", "find_tares", "solve_scale", when=lambda: survey.drift == "network"
+                    ),
+                ],
+                when=is_kind("readings"),
+            ),
+            controls.fold(
+                tr("Formulas and errors"),
+                lambda: controls.settings("normal", "free_air", "bouguer", "atmosphere", "height_error"),
+                when=reducible,
+            ),
             controls.fold(
                 tr("Tie to absolute gravity"),
                 lambda: controls.settings("tie_reading", "tie_gravity"),
                 when=lambda: survey.tie_gravity is not None,
+            ),
+            controls.fold(tr("Spikes and lines"), self._cleaning_controls, when=is_kind("magnetics")),
+            controls.fold(
+                tr("Base and main field"),
+                lambda: controls.settings(
+                    "diurnal_method", "diurnal_reference", "inclination", "declination"
+                ),
+                when=is_kind("magnetics"),
             ),
             controls.fold(
                 tr("Download"),
                 lambda: [
                     controls.download(
                         tr("Stations (CSV)"), "stations.csv", lambda: csv_bytes(survey.stations)
-                    )
+                    ),
+                    controls.only(
+                        is_kind("readings"),
+                        controls.download(
+                            tr("Readings, every step (CSV)"),
+                            "readings.csv",
+                            lambda: csv_bytes(survey.whole_table()),
+                        ),
+                    ),
                 ],
             ),
         ]
 
-    def _view_makers(self) -> dict[str, Callable[[], View]]:
-        return {
-            mark("Map and profiles"): lambda: _Overview(self.model, self._controls),
-            mark("Table"): lambda: _Stations(self.model),
-            _FILE_VIEW: lambda: FileForm(
-                self.model, self._controls, self._tab, lambda: self._pending, self._loaded
-            ),
-        }
+    def _datum_controls(self) -> list[Any]:
+        controls, survey = self._controls, self.model
+        station = pn.widgets.Select(label=tr("Station"), **FULL_WIDTH)
+        gravity = pn.widgets.FloatInput(label=tr("Absolute gravity (mGal)"), value=None, **FULL_WIDTH)
+        listed = help_line("")
 
-    def _figures(self) -> Figures:
-        data = self.model.observations
-        values = data.column("anomaly")
-        return [
-            *synthetic_badge(data.synthetic),
-            (tr("File"), self.model._file.name),
-            (tr("Stations"), f"{len(self.model.stations):,}"),
-            (tr("CRS"), data.crs or tr("not given")),
-            (
-                tr(data.quantity),
-                tr("{low:.2f} to {high:.2f} {unit}", low=values.min(), high=values.max(), unit=data.unit),
+        def update() -> None:
+            station.options = list(survey.stations["station"])
+            known = "; ".join(f"{name} = {value}" for name, value in survey.datums.items())
+            listed.object = escape(known or tr("With no datum, the first station is zero."))
+
+        controls.on_sync(update)
+        buttons = (
+            controls.button(
+                tr("Add datum"),
+                lambda: setattr(survey, "datums", survey.datums | {station.value: gravity.value}),
             ),
+            controls.button(tr("Clear all"), lambda: setattr(survey, "datums", {})),
+        )
+        return [station, gravity, side_by_side(*buttons), listed]
+
+    def _cleaning_controls(self) -> list[Any]:
+        controls, survey = self._controls, self.model
+        lines = pn.widgets.MultiSelect(label=tr("Lines to leave out"), size=5, **FULL_WIDTH)
+        controls.on_change(lines, lambda names: setattr(survey, "excluded_lines", list(names)))
+        controls.on_sync(
+            lambda: (
+                survey.kind == "magnetics"
+                and lines.param.update(
+                    options=list(survey.stations["line"].unique()), value=list(survey.excluded_lines)
+                )
+            )
+        )
+        return [
+            *controls.settings("despike", "spike_threshold"),
+            with_help(lines, tr("Ctrl-click to pick or release a line.")),
         ]
 
-    def _receive(self, files: list[Source]) -> None:
+    def _view_makers(self) -> dict[str, Callable[[], View]]:
+        survey, controls, tab = self.model, self._controls, self._tab
+        return {
+            _MAP: lambda: _Overview(survey, controls, tab),
+            _DRIFT: lambda: DriftView(survey, controls, tab),
+            mark("Base and rover"): lambda: MagnetogramView(survey),
+            mark("Steps"): lambda: StepsView(survey, controls),
+            mark("Density"): lambda: DensityView(survey, controls),
+            mark("Table"): lambda: _Rows(survey, tab, "stations"),
+            mark("Readings"): lambda: _Rows(survey, tab, "readings"),
+            _FILES: lambda: FilesForm(self._intake, controls, tab),
+            _COLUMNS: lambda: FileForm(self._intake, controls, tab),
+        }
+
+    def _offers(self, view: str) -> bool:
+        survey = self.model
+        conditions = {
+            _MAP: survey.kind != "readings" or survey.reducible,
+            _DRIFT: survey.kind == "readings",
+            "Readings": survey.kind == "readings",
+            "Base and rover": survey.kind == "magnetics",
+            "Density": survey.reducible,
+            _COLUMNS: self._intake.table_file is not None,
+        }
+        return conditions.get(view, True)
+
+    def _figures(self) -> Figures:
+        survey, files = self.model, self.model._files
+        figures = [
+            *synthetic_badge(survey._synthetic),
+            (tr("File"), files[0].source.name + (f" +{len(files) - 1}" if len(files) > 1 else "")),
+        ]
+        figures.append(
+            (tr("Readings") if survey.kind == "magnetics" else tr("Stations"), f"{len(survey.stations):,}")
+        )
+        if (fit := survey.adjustment) and fit.degrees_of_freedom:
+            verdict = tr("passes") if fit.passes else tr("fails")
+            figures.append((tr("χ² test"), f"{fit.chi_square:.1f} / {fit.degrees_of_freedom}, {verdict}"))
+        with suppress(InputError):
+            data = survey.observations
+            figures += [
+                (tr("CRS"), crs_name(data.crs)),
+                (tr(data.quantity), value_range(data.column("anomaly"), data.unit, 4)),
+            ][bool(fit) :]
+        return figures
+
+    def _remarks(self) -> list[str]:
+        survey = self.model
         try:
-            self.model.load(files[0])
-        except InputError:
-            if FileForm.can_describe(files[0]):
-                self._pending, self._shown = files[0], _FILE_VIEW
-            raise
-        self._loaded()
+            stations, _ = survey.stations, survey.observations
+        except InputError as error:
+            return [] if survey._problem else [str(error)]
+        if "flagged" not in stations or self._shown not in (_MAP, "Table"):
+            return []
+        doubtful = stations[stations["flagged"] & stations["enabled"]]
+        names = [f"{row.station} ({tr(CAUSES[row.cause])})" for row in doubtful.itertuples()]
+        return (
+            [
+                tr(
+                    "Unlike their neighbours, with the likely cause: {names}. Click one to switch it off.",
+                    names=listing(names, 9),
+                )
+            ]
+            if names
+            else []
+        )
+
+    def _ask(self, about_columns: bool) -> None:
+        self._shown = _COLUMNS if about_columns else _FILES
 
     def _loaded(self) -> None:
-        self._pending = None
-        if self._shown == _FILE_VIEW:
+        if self._shown in (_FILES, _COLUMNS):
             self._show_first_view()
 
 
 class _Overview(View):
-    def __init__(self, survey: Survey, controls: Controls) -> None:
+    def __init__(self, survey: Survey, controls: Controls, tab: Tab) -> None:
         self._survey = survey
         self._map, self._anomaly, self._height = MapPlot(), Chart(), Chart()
         self._line = pn.widgets.Select(width=170, margin=(2, 12), align="end", stylesheets=[style.CONTROL])
         self._line.param.watch(controls.redraw, "value")
+        on_tap(self._map, lambda x, y: tab.submit(lambda: self._switch(x, y)))
         self.layout = row(self._map.pane, column(self._line, self._anomaly.pane, self._height.pane))
 
+    def _switch(self, x: float, y: float) -> None:
+        stations = self._survey.stations
+        apart = np.hypot(stations["easting"] - x, stations["northing"] - y)
+        if apart.min() < 0.015 * self._survey.observations.extent:
+            _switch_row(self._survey, "stations", apart.idxmin())
+
     def draw(self) -> None:
-        data = self._survey.observations
+        data, stations = self._survey.observations, self._survey.stations
         table, quantity = data.table, tr(data.quantity)
         self._map.show_stations(data, table["anomaly"], quantity, data.unit)
+        flagged, off = (
+            stations[stations.get("flagged", False) & stations["enabled"]],
+            stations[~stations["enabled"]],
+        )
+        self._map.show_points(
+            "flagged",
+            flagged["easting"],
+            flagged["northing"],
+            size=17,
+            fill_alpha=0,
+            line_color=style.RED,
+            line_width=1.5,
+        )
+        self._map.show_points(
+            "off",
+            off["easting"],
+            off["northing"],
+            hover={tr("Switched off"): off["station"]},
+            marker="x",
+            size=8,
+            color=style.RED,
+        )
         profiles = data.profiles()
         chosen = self._line.value if self._line.value in profiles else profiles[0]
         options = {tr("Line {name}", name=name): name for name in profiles}
         self._line.param.update(options=options, value=chosen, visible=len(profiles) > 1)
-        distance, stations = data.profile(chosen)
+        distance, on_line = data.profile(chosen)
         along = (
             tr("Distance along the line (m)")
             if "line" in table
@@ -121,31 +273,46 @@ class _Overview(View):
             (self._anomaly, "anomaly", quantity, data.unit, style.BLUE),
             (self._height, "upward", tr("Height"), "m", style.MUTED),
         ):
-            chart.pane.visible = name in stations
-            if name in stations:
-                values = np.asarray(stations[name])
+            chart.pane.visible = name in on_line
+            if name in on_line:
+                values = np.asarray(on_line[name])
                 joined = [line(distance, values, color=colour, line_width=1.5)] if "line" in table else []
                 chart.show(
-                    [*joined, dots(distance, values, color=colour, names=stations["station"], size=5)],
+                    [*joined, dots(distance, values, color=colour, names=on_line["station"], size=4)],
                     title,
                     along,
                     unit,
                 )
-        on_line = stations if "line" in table else stations[:0]
+        traced = on_line if "line" in table else on_line[:0]
         self._map.show_lines(
             "line",
-            [on_line["easting"]],
-            [on_line["northing"]],
+            [traced["easting"]],
+            [traced["northing"]],
             level="underlay",
             line_color=style.ORANGE,
             line_width=3,
         )
 
 
-class _Stations(View):
-    def __init__(self, survey: Survey) -> None:
-        self._survey, self._table = survey, Table()
-        self.layout = column(self._table.pane)
+def _switch_row(survey: Survey, table: str, index: int) -> None:
+    if table == "readings" or survey.kind == "magnetics":
+        survey.switch_readings([index])
+    else:
+        survey.switch_station(survey.stations["station"][index])
+
+
+class _Rows(View):
+    def __init__(self, survey: Survey, tab: Tab, name: str) -> None:
+        self._survey, self._name, self._table = survey, name, Table()
+        self._table.on_click(tab, {"enabled": partial(_switch_row, survey, name)})
+        self.layout = column(
+            help_line(tr("Click a tick to switch its row off, and a cross to switch it on.")),
+            self._table.pane,
+        )
 
     def draw(self) -> None:
-        self._table.show(self._survey.stations)
+        table = getattr(self._survey, self._name)
+        if self._changed(table):
+            first = ["enabled", "station"]
+            unit = {"anomaly": (mark("Anomaly (nT)"), 2)} if self._survey.kind == "magnetics" else {}
+            self._table.show(table[first + [name for name in table if name not in first]], unit)

@@ -1,6 +1,5 @@
 """The form in which a user says what a file's columns, units and CRS are."""
 
-from collections.abc import Callable
 from html import escape
 from typing import Any
 
@@ -11,16 +10,17 @@ from gravcore._errors import InputError
 from gravcore._i18n import mark, tr
 from gravcore.io._headers import GRAVITY_UNITS, LENGTH_UNITS
 from gravcore.io._roles import candidates
-from gravcore.io._source import Source, load
+from gravcore.io._source import Source
 from gravcore.io._stations import read_station_table
 from gravcore.models._examples import DATA_FOLDER
-from gravcore.models._survey import Survey
+from gravcore.models._survey_files import SurveyFile, with_role
 
 from .._page import View, column
 from .._tab import Tab
 from ..plots._table import Table
 from ..widgets._controls import FORM_FIELD, Controls, form_section
 from ..widgets._upload import Upload
+from ._survey_intake import Intake
 
 _ROLES = {
     "station": mark("Station"),
@@ -44,20 +44,13 @@ _PREVIEW_ROWS = 30
 
 
 class FileForm(View):
-    """Describes the upload that is ``pending``, or else the survey's own file."""
+    """Describes the table of stations that waits to be read, or else the survey's own."""
 
     ALWAYS = True
 
-    def __init__(
-        self,
-        survey: Survey,
-        controls: Controls,
-        tab: Tab,
-        pending: Callable[[], Source | None],
-        done: Callable[[], None],
-    ) -> None:
-        self._survey, self._pending, self._done = survey, pending, done
-        self._file: Source | None = None
+    def __init__(self, intake: Intake, controls: Controls, tab: Tab) -> None:
+        self._intake, self._survey = intake, intake.survey
+        self._file: SurveyFile | None = None
         self._own_table: Source | None = None
         select = pn.widgets.Select
         self._heading = pn.pane.HTML(margin=(6, 6, 0, 6))
@@ -106,15 +99,8 @@ class FileForm(View):
             self._preview.pane,
         )
 
-    @staticmethod
-    def can_describe(file: Source) -> bool:
-        try:
-            return len(read_station_table(file, {}).columns) >= 3
-        except InputError:
-            return False
-
     def draw(self) -> None:
-        file = self._pending() or self._survey._file
+        file = self._intake.table_file
         if file is not None and file is not self._file:
             self._fill(file)
         tables = {tr("Choose…"): "", tr("Readings are in mGal"): "mGal", "LaCoste & Romberg G-247": "g247"}
@@ -125,12 +111,12 @@ class FileForm(View):
         elif self._own_table is None:
             self._table.options = tables
 
-    def _fill(self, file: Source) -> None:
+    def _fill(self, file: SurveyFile) -> None:
         """Start from what is known of this file. A new file inherits no CRS, table or tie."""
-        self._file, own = file, file is self._survey._file
-        options = self._survey._options if own else {"columns": {}, "units": {}, "crs": None, "decimal": None}
-        table = read_station_table(file, options["columns"])
-        self._heading.object = f"<b>{escape(file.name)}</b>"
+        self._file, own = file, not self._intake.is_new
+        options: dict[str, Any] = {"columns": {}, "units": {}, "crs": None, "decimal": None} | file.options
+        table = read_station_table(file.source, options["columns"])
+        self._heading.object = f"<b>{escape(file.source.name)}</b>"
         for role, headers in candidates(table).items():
             if role in self._roles:
                 value = options["columns"].get(role, headers[0] if len(headers) == 1 else "")
@@ -140,7 +126,7 @@ class FileForm(View):
         for widget, (_, roles, _) in zip(self._units, _UNITS, strict=True):
             widget.value = next((options["units"][role] for role in roles if role in options["units"]), "")
         self._crs.value, self._decimal.value = options["crs"] or "", options["decimal"] or ""
-        self._own_table = self._survey._calibration if own else None
+        self._own_table = next((other.source for other in with_role(self._intake.files, "calibration")), None)
         self._table.param.update(options=["", "mGal"], value=options["units"].get("reading", ""))
         for name, field in self._tie.items():
             field.value = getattr(self._survey, name) if own else None
@@ -162,19 +148,24 @@ class FileForm(View):
             for role in roles
         }
         table: Any = self._table.value
-        self._survey.load(
-            self._file,
+        described = self._file.with_options(
             columns={role: widget.value or None for role, widget in self._roles.items()},
             crs=str(self._crs.value).strip() or None,
             units=units | ({"reading": "mGal"} if table == "mGal" else {}),
             decimal=self._decimal.value or None,
-            calibration=load(DATA_FOLDER / "puebla" / "g247.csv")
-            if table == "g247"
-            else table
-            if isinstance(table, Source)
-            else None,
-            _synthetic=self._survey._synthetic and self._file is self._survey._file,
-            **{name: field.value for name, field in self._tie.items()},
         )
-        self._file = None
-        self._done()
+        files = [
+            described if file is self._file else file
+            for file in self._intake.files
+            if file.role != "calibration"
+        ]
+        if table not in ("", "mGal"):
+            files.append(
+                SurveyFile.of(
+                    DATA_FOLDER / "puebla" / "g247.csv" if table == "g247" else table, "calibration"
+                )
+            )
+        self._file = described
+        self._intake.read(
+            files, new=self._intake.is_new, **{name: field.value for name, field in self._tie.items()}
+        )

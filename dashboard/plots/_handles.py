@@ -8,6 +8,7 @@ from bokeh import events, models
 from numpy.typing import ArrayLike
 
 from .. import _style as style
+from ._live_chart import LiveChart
 from ._map import MapPlot
 
 
@@ -45,5 +46,5 @@ class Handles:
             self._showing = False
 
 
-def on_tap(plot: MapPlot, tapped: Callable[[float, float], object]) -> None:
+def on_tap(plot: MapPlot | LiveChart, tapped: Callable[[float, float], object]) -> None:
     plot.figure.on_event(events.Tap, lambda event: tapped(event.x, event.y))

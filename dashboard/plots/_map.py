@@ -19,6 +19,7 @@ from ._axes import style_figure
 
 _MOST_PIXELS = 700
 _MOST_POINTS = 30_000
+_SHADES = [f"#000000{4 * k:02x}" for k in range(32, 0, -1)] + [f"#ffffff{3 * k:02x}" for k in range(32)]
 Limits = tuple[float, float]
 # Bokeh's own match_aspect remembers the bounds of views that have left the page.
 _FIT_TO_FRAME = """
@@ -104,15 +105,34 @@ class MapPlot:
         )
         self._bar.title = unit
 
-    def show_grid(self, grid: xr.DataArray, title: str, unit: str, limits: Limits | None = None) -> None:
+    def show_grid(
+        self,
+        grid: xr.DataArray,
+        title: str,
+        unit: str,
+        limits: Limits | None = None,
+        palette: Sequence[str] | None = None,
+    ) -> None:
         """A grid whose dims are (y, x), both ascending and evenly spaced."""
         self.label(title)
-        self.scale(limits or colour_limits(grid), unit)
+        self.scale(limits or colour_limits(grid), unit, palette)
         if self._drawn.get("image") is grid:
             return
         self._drawn["image"] = grid
         y, x = (grid[name].values for name in grid.dims)
         self.show_image(grid.values, (*_outer_edges(x), *_outer_edges(y)))
+
+    def show_shading(self, grid: xr.DataArray, azimuth: float = 315.0) -> None:
+        """Light and shadow over the image, as from a sun at that azimuth."""
+        thin = grid[:: 1 + grid.shape[0] // _MOST_PIXELS, :: 1 + grid.shape[1] // _MOST_PIXELS]
+        y, x = (thin[name].values for name in thin.dims)
+        north, east = np.gradient(thin.values, y, x)
+        facing = -east * np.sin(np.radians(azimuth)) - north * np.cos(np.radians(azimuth))
+        light = np.tanh(facing / (2 * np.nanstd(facing) or 1)).astype(np.float32)
+        (left, right), (bottom, top) = _outer_edges(x), _outer_edges(y)
+        data = {"image": [light], "x": [left], "y": [bottom], "dw": [right - left], "dh": [top - bottom]}
+        shades = models.LinearColorMapper(palette=_SHADES, low=-1, high=1, nan_color="rgba(0,0,0,0)")
+        self._layer("shading", "image", data, color_mapper=shades, level="image")
 
     def show_image(self, values: np.ndarray, box: Sequence[float]) -> None:
         """Values that fill the box (left, right, bottom, top), with the first row at the bottom."""

@@ -8,38 +8,12 @@ import pandas as pd
 import panel as pn
 from bokeh.models.widgets.tables import NumberFormatter
 
-from gravcore._i18n import mark, tr
+from gravcore._i18n import tr
+from gravcore.models._columns import CAUSES, COLUMNS
 
 from .. import _style as style
 from .._tab import Tab
 
-# Column: heading, and digits after the point.
-COLUMNS: dict[str, tuple[str, int]] = {
-    "station": (mark("Station"), 0),
-    "line": (mark("Line"), 0),
-    "time": (mark("Time"), 0),
-    "easting": (mark("Easting (m)"), 1),
-    "northing": (mark("Northing (m)"), 1),
-    "longitude": (mark("Longitude (°)"), 6),
-    "latitude": (mark("Latitude (°)"), 6),
-    "upward": (mark("Height (m)"), 2),
-    "reading": (mark("Reading"), 3),
-    "gravity": (mark("Gravity (mGal)"), 3),
-    "anomaly": (mark("Anomaly (mGal)"), 3),
-    "sigma": (mark("Error (mGal)"), 3),
-    "normal_gravity": (mark("Normal gravity (mGal)"), 3),
-    "free_air_anomaly": (mark("Free-air anomaly (mGal)"), 3),
-    "bouguer_anomaly": (mark("Bouguer anomaly (mGal)"), 3),
-    "depth": (mark("Depth (m)"), 1),
-    "depth_sigma": (mark("Depth error (m)"), 1),
-}
-MATERIAL_COLUMNS = {
-    "density": (mark("Density (kg/m³)"), 0),
-    "susceptibility": (mark("Susceptibility (SI)"), 4),
-    "remanence": (mark("Remanence (A/m)"), 2),
-    "remanent_inclination": (mark("Its inclination (°)"), 0),
-    "remanent_declination": (mark("Its declination (°)"), 0),
-}
 _SHEET = f"""
 .tabulator, .tabulator-col, .tabulator-cell {{ font-size: 12px !important; }}
 .action {{ color: {style.BLUE}; cursor: pointer; }}
@@ -87,11 +61,16 @@ class Table:
             for name, label in zip(named, actions, strict=True)
         }
 
-        def on_click(event: Any) -> None:
-            if event.column in named:
-                tab.submit(lambda: named[event.column](event.row))
+        self.on_click(tab, named)
 
-        self.pane.on_click(on_click)
+    def on_click(self, tab: Tab, actions: Mapping[str, Callable[[int], object]]) -> None:
+        """By column, what a click does with its row."""
+
+        def on_cell(event: Any) -> None:
+            if event.column in actions:
+                tab.submit(lambda: actions[event.column](event.row))
+
+        self.pane.on_click(on_cell)
 
     def show(self, table: pd.DataFrame, headings: Mapping[str, tuple[str, int]] | None = None) -> None:
         if table is self._shown or (
@@ -99,6 +78,15 @@ class Table:
         ):
             return
         self._shown = table
+        table = table.assign(
+            **{
+                str(name): table[name].dt.strftime("%Y-%m-%d %H:%M:%S UTC")
+                for name in table
+                if table[name].dtype.kind == "M"
+            }
+        )
+        if "cause" in table:
+            table["cause"] = table["cause"].replace({cause: tr(words) for cause, words in CAUSES.items()})
         known = COLUMNS | dict(headings or {})
         # A user's header may hold anything, so it is only ever a title, and escaped.
         fields = {name: name if name in known else f"column_{i}" for i, name in enumerate(table)}
@@ -106,7 +94,9 @@ class Table:
         formatters: dict[str, Any] = {}
         for name, field in fields.items():
             if pd.api.types.is_bool_dtype(table[name]):
-                formatters[field] = {"type": "tickCross"}
+                formatters[field] = {"type": "tickCross"} | (
+                    {"crossElement": False} if name == "flagged" else {}
+                )
             elif pd.api.types.is_numeric_dtype(table[name]):
                 digits = "." + "0" * known[name][1] if name in known else "[.][000000]"
                 formatters[field] = NumberFormatter(

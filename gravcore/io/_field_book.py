@@ -65,7 +65,7 @@ def _without_cut_row(source: Source) -> Source:
         return source
     lines = dump_lines(source)
     last, before = (
-        len(re.findall(r"[,;\t]", line)) or len(line.split()) - 1 for line in ([""] + lines)[-1:-3:-1]
+        len(re.findall(r"[,;\t]", line)) or len(line.split()) - 1 for line in ["", *lines][-1:-3:-1]
     )
     if len(lines) > 3 and lines[-1].strip() and last < before and re.search(r"\d", lines[-1]):
         warn(

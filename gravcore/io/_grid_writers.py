@@ -164,8 +164,13 @@ def _esri(nodes: Nodes) -> bytes:
 
 
 def _xyz(nodes: Nodes) -> bytes:
+    """Blank nodes are left out, which is how GDAL knows them."""
     x, y = np.meshgrid(nodes.x, nodes.y[::-1])
     np.savetxt(
-        text := io.BytesIO(), np.column_stack([x.ravel(), y.ravel(), nodes.values[::-1].ravel()]), "%.14g"
+        text := io.BytesIO(),
+        np.column_stack([x.ravel(), y.ravel(), nodes.values[::-1].ravel()])[
+            ~np.isnan(nodes.values[::-1].ravel())
+        ],
+        "%.14g",
     )
     return text.getvalue()

@@ -92,7 +92,10 @@ def read_magnetics(
     crs = _with_both_positions(readings, parts[0][2] or crs)
     readings = readings.assign(quality=readings.get("quality", np.nan), line=readings.get("line", ""))
     readings = readings[[name for name in _ORDER if name in readings]]
-    readings.attrs["crs"] = crs
+    readings.attrs = {
+        "crs": crs,
+        "utc_offset": (parts[0][1] if utc_offset is None else utc_offset) if zone_known else None,
+    }
     return readings
 
 

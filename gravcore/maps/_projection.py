@@ -25,12 +25,8 @@ def resampled(values: Array, x: Array, y: Array, at_x: Array, at_y: Array) -> tu
 def warped(grid: xr.DataArray, source: Any, target: Any, spacing: float | None = None) -> xr.DataArray:
     """An ordered grid on square cells of the target CRS, about as fine as its own."""
     y, x = (grid[dim].values.astype(float) for dim in grid.dims)
-    east, north = (
-        axis.reshape(21, 21)
-        for axis in transform(
-            *(a.ravel() for a in np.meshgrid(*(np.linspace(a[0], a[-1], 21) for a in (x, y)))), source, target
-        )
-    )
+    probes = np.meshgrid(np.linspace(x[0], x[-1], 21), np.linspace(y[0], y[-1], 21))
+    east, north = transform(probes[0], probes[1], source, target)
     steps = [
         np.hypot(np.diff(east, axis=k), np.diff(north, axis=k)).mean() * 20 / (size - 1)
         for k, size in enumerate(grid.shape)
@@ -42,7 +38,7 @@ def warped(grid: xr.DataArray, source: Any, target: Any, spacing: float | None =
     )
     check.whole(counts[0] * counts[1], "nodes", at_most=64e6)
     new_x, new_y = (start + spacing * np.arange(count) for start, count in zip(low, counts, strict=True))
-    at_x, at_y = transform(*np.meshgrid(new_x, new_y), target, source)
+    at_x, at_y = transform(new_x, new_y[:, None], target, source)
     if "longitude" in grid.dims:
         at_x = (at_x - x.mean() + 180) % 360 - 180 + x.mean()
     values, known = resampled(grid.values.astype(float), x, y, at_x, at_y)

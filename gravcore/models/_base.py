@@ -26,7 +26,11 @@ class Result(Generic[T]):
     @overload
     def __get__(self, model: "Model", owner: type) -> T: ...
     def __get__(self, model: "Model | None", owner: type) -> Any:
-        return self if model is None else model._current()[self._name]
+        value = self if model is None else model._current()[self._name]
+        # One result may be out of reach while the others stand.
+        if isinstance(value, InputError):
+            raise value.with_traceback(None)
+        return value
 
     def __set__(self, model: "Model", value: T) -> None:
         raise AttributeError(f"{self._name} follows from the settings and cannot be set")
@@ -135,18 +139,29 @@ class Model(param.Parameterized):
         """
         try:
             self._recompute()
-        except InputError as error:
+        except Exception as error:
             attempted = {name: getattr(self, name) for name in earlier}
             self._set_quietly(earlier)
             self._refresh()
-            if strict or self._problem is None:
+            if strict or self._problem is None or not isinstance(error, InputError):
                 raise
             self._set_quietly(attempted)
             self._problem = error
 
     def _replace(self, **settings: Any) -> None:
         """Take a new data set with its settings, all or nothing."""
-        settings = {name: self.param[name].default for name in self._PER_DATASET} | settings
+        self._apply({name: self.param[name].default for name in self._PER_DATASET} | settings)
+        self._dataset = object()
+        self._announce()
+
+    def _change(self, **settings: Any) -> None:
+        """Change several settings, all or nothing."""
+        self._apply(settings)
+        self._announce()
+
+    def _apply(self, settings: dict[str, Any]) -> None:
+        if unknown := settings.keys() - set(self.param):
+            raise TypeError(f"{type(self).__name__} has no setting {unknown.pop()!r}")
         earlier = {name: getattr(self, name) for name in settings}
         try:
             self._set_quietly(settings)
@@ -154,8 +169,6 @@ class Model(param.Parameterized):
             self._set_quietly(earlier)
             raise
         self._commit(earlier, strict=True)
-        self._dataset = object()
-        self._announce()
 
     def _set_quietly(self, settings: dict[str, Any]) -> None:
         with discard_events(self):

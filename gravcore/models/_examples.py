@@ -12,6 +12,8 @@ from ..forward._prisms import prism_gravity
 from ..io._export import csv_bytes
 from ..io._source import Source
 from ._example_bodies import cenote_model, cube_model, salt_dome_model, sinkhole_model, step_model
+from ._example_surveys import load_cone, load_gravity_days, load_magnetic_days, load_mountains
+from ._survey import Survey
 
 if TYPE_CHECKING:
     from ._project import Project
@@ -75,9 +77,28 @@ def _modelled(title: str, settings: Callable[[], dict[str, Any]]) -> Example:
     return Example(title, apply, "ensemble")
 
 
+def _surveyed(
+    title: str, load_into: Callable[[Survey], None], page: str, lower: float, upper: float
+) -> Example:
+    def apply(project: "Project") -> None:
+        load_into(project.survey)
+        project.anomaly_map.regional = 0
+        project.inversion.param.update(lower=lower, upper=upper)
+
+    return Example(title, apply, page)
+
+
 EXAMPLES = {
     "puebla": Example(mark("Puebla, Mexico (field data)"), _puebla),
     "two_bodies": Example(mark("Ore body and basin (synthetic)"), _two_bodies),
+    "gravity_days": _surveyed(
+        mark("Three days with a CG-5 (synthetic)"), load_gravity_days, "survey", -500.0, 500.0
+    ),
+    "magnetic_days": _surveyed(
+        mark("Magnetic survey (synthetic)"), load_magnetic_days, "survey", -500.0, 500.0
+    ),
+    "cone": _surveyed(mark("Cone (synthetic)"), load_cone, "terrain", -500.0, 500.0),
+    "mountains": _surveyed(mark("Mountain survey (synthetic)"), load_mountains, "terrain", -300.0, 900.0),
     "cube": _modelled(mark("Cube (synthetic)"), cube_model),
     "step": _modelled(mark("Step model (synthetic)"), step_model),
     "cenote": _modelled(mark("Cenote (synthetic)"), cenote_model),

@@ -39,12 +39,13 @@ class Project:
 
     def send(self, model: Observed) -> None:
         """Make a model's observations the data of the map and the inversion, which then follow it."""
-        data = model.observations
         self.anomaly_map.source = model
         self.inversion._forget()
         if model is not self.survey:
             self.anomaly_map.regional = None
-        if densities := [body.density for body in data.truth if body.density]:
+        if model is not self.survey and (
+            densities := [body.density for body in model.observations.truth if body.density]
+        ):
             self.inversion.param.update(lower=min(0.0, *densities), upper=max(0.0, *densities))
 
     def _on_survey(self, _: object) -> None:

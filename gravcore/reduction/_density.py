@@ -43,13 +43,15 @@ def estimate_density(stations: pd.DataFrame, *, terrain_density: float = 2670) -
     if len(table) < 6 or np.ptp(table["upward"]) == 0:
         raise InputError(tr("A density estimate needs six or more stations, at different heights."))
     east, north, height, anomaly, slab = table.to_numpy(float).T
-    x, y = (values - Trend.fit(east, north, values, 1)(east, north) for values in (slab, anomaly))
+    x, y, relief = (
+        values - Trend.fit(east, north, values, 1)(east, north) for values in (slab, anomaly, height)
+    )
     if x @ x < 1e-12 * np.var(slab):
         raise InputError(tr("The ground is a plane here, so its effect cannot be told from a regional."))
     slope = float(x @ y / (x @ x))
     places = np.column_stack([east, north])
     near = KDTree(places).query(places, [2, 3])[1]
-    rise, change, mass = ((values[near] - values[:, None]).ravel() for values in (height, anomaly, slab))
+    rise, change, mass = ((values[near] - values[:, None]).ravel() for values in (relief, y, x))
     densities = np.arange(1000, 3501, 20.0)
     left = change - densities[:, None] * mass
     correlation = left @ rise / np.maximum(np.linalg.norm(left, axis=1) * np.linalg.norm(rise), 1e-300)

@@ -46,7 +46,7 @@ def test_spanish_counter_readings_through_the_form(app, puebla):
     app.type("Reading at the tie", 1473.99)
     app.type("Gravity there (mGal)", 977927)
     app.click("Read the file")
-    app.until(lambda: app.figure("File") == "readings_excel_es.csv")
+    app.until(lambda: app.figure("File").startswith("readings_excel_es.csv"))
     app.unfold("Download")
     anomalies = table(app.download("Stations (CSV)"))["bouguer_anomaly"]
     assert list(anomalies) == pytest.approx(

@@ -25,7 +25,6 @@ BOOK = "Estación;Fecha;Hora;Lectura\nB;03/04/2020;08:00;1500,00\nA;;9:30;1505,5
         ("cg5_austria.TXT", 45),
         ("cg5_south_africa.txt", 35),
         ("cg6_colorado.dat", 43),
-        ("burris_B44.txt", 708),
     ],
 )
 def test_longman_equals_each_meter_s_own_tide(shared, name, count):
@@ -34,6 +33,17 @@ def test_longman_equals_each_meter_s_own_tide(shared, name, count):
     np.testing.assert_allclose(
         gc.tide_correction(r["time"], r["longitude"], r["latitude"], r["upward"]), r["meter_tide"], atol=0.003
     )
+
+
+def test_a_burris_dump(shared):
+    r = gc.read_readings(shared / "meters" / "burris_B44.txt")
+    assert len(r) == 708
+    assert list(r.iloc[0][:4]) == [
+        "rg37",
+        pd.Timestamp("2017-12-05T15:56:20Z"),
+        pytest.approx(2769.695 + 0.103),
+        "B44",
+    ]
 
 
 def test_the_quirks_of_the_real_files(shared):

@@ -52,13 +52,13 @@ def test_eotvos_atmosphere_and_errors():
     assert full["bouguer_sigma"][0] == pytest.approx(0.05, abs=1e-5)
 
 
-def hills(count=300):
+def hills(contrast, count=300):
     random = np.random.default_rng(0)
     east, north = random.uniform(0, 3000, (2, count))
     height = 300 + 60 * np.sin(east / 400) * np.cos(north / 500)
     anomaly = (
         0.001 * east
-        + gc.prism_gravity((east, north, 0), (1300, 1700, 1300, 1700, -500, -150), 500)
+        + gc.prism_gravity((east, north, 0), (1300, 1700, 1300, 1700, -500, -150), contrast)
         + random.normal(0, 0.02, count)
     )
     return pd.DataFrame(
@@ -73,12 +73,12 @@ def hills(count=300):
 
 
 def test_both_density_estimates():
-    estimate = gc.estimate_density(hills())
-    assert (estimate.parasnis, estimate.nettleton) == pytest.approx((2300, 2300), abs=50)
+    estimate = gc.estimate_density(hills(0))
+    assert (estimate.parasnis, estimate.nettleton) == pytest.approx((2300, 2300), abs=10)
 
 
 def test_blunders_are_flagged_with_their_cause_and_a_real_peak_is_not():
-    stations = hills()
+    stations = hills(500)
     stations.loc[10, ["upward", "bouguer_anomaly"]] += (50, 50 * 0.1966)
     stations.loc[20, "bouguer_anomaly"] -= 2
     checked = gc.check_stations(stations)

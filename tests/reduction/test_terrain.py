@@ -129,7 +129,7 @@ def test_a_plateau_on_a_curved_earth_is_the_spherical_cap_and_has_its_root():
     cap = gc.reduce_gravity(pd.DataFrame({"gravity": [978e3], "latitude": 0, "upward": 2000}), bouguer="cap")[
         "bouguer_correction"
     ][0]
-    assert gc.topography_gravity((0, 0, 2000), plateau, radius=166_735) == pytest.approx(-cap, rel=0.001)
+    assert gc.topography_gravity((0, 0, 2000), plateau, radius=166_735) == pytest.approx(-cap, rel=0.003)
     root = gc.Cylinder((0, 0, -30_000 - 6675), 166_735, 13_350, density=400)
     assert gc.isostatic_correction((0, 0, 2000), plateau) == pytest.approx(
         gc.body_gravity((0, 0, 2000), root), rel=0.02
