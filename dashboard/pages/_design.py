@@ -10,6 +10,7 @@ import panel as pn
 
 from gravcore._i18n import mark, tr
 from gravcore.io._waypoints import waypoint_bytes
+from gravcore.maps._relief import colour_limits
 from gravcore.models._grid_design import GridDesign
 from gravcore.models._scene_link import scene_query
 
@@ -17,7 +18,7 @@ from .. import _style as style
 from .._page import Figures, Page, View, column, row, short, synthetic_badge
 from ..plots._chart import Chart, line
 from ..plots._live_chart import LiveChart
-from ..plots._map import MapPlot, colour_limits
+from ..plots._map import MapPlot
 from ..widgets._controls import FULL_WIDTH, help_line, side_by_side, with_help
 from ._design_views import AreaView, ComparisonView, ExerciseView
 

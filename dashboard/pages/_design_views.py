@@ -9,6 +9,7 @@ import pandas as pd
 import panel as pn
 
 from gravcore._i18n import mark, tr
+from gravcore.maps._relief import colour_limits
 from gravcore.models._grid_design import GridDesign
 
 from .. import _style as style
@@ -16,7 +17,7 @@ from .._page import View, column, row, short, toolbar
 from .._tab import Tab
 from ..plots._chart import Chart, dots, line
 from ..plots._handles import on_tap
-from ..plots._map import MapPlot, colour_limits
+from ..plots._map import MapPlot
 from ..plots._table import Table
 from ..widgets._controls import FULL_WIDTH, Controls, help_line, side_by_side, with_help
 from ..widgets._upload import Upload

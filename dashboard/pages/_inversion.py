@@ -11,12 +11,13 @@ from scipy import ndimage
 from gravcore._errors import InputError
 from gravcore._i18n import mark, tr
 from gravcore.io._export import csv_bytes
+from gravcore.maps._relief import colour_limits
 from gravcore.models._inversion import Inversion, Run
 
 from .. import _style as style
 from .._page import Figures, Page, View, column, row, synthetic_badge
 from ..plots._chart import Chart, line
-from ..plots._map import MapPlot, colour_limits
+from ..plots._map import MapPlot
 from ..widgets._controls import FULL_WIDTH, Controls, side_by_side
 
 

@@ -1,50 +1,180 @@
 """The Maps page."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
+import panel as pn
 
 from gravcore._i18n import mark, tr
 from gravcore.io._export import csv_bytes
-from gravcore.models._anomaly_map import AnomalyMap
+from gravcore.io._grid_writers import grid_download
+from gravcore.maps._lines import sample_path
+from gravcore.models._anomaly_map import MAP_TITLES, AnomalyMap
+from gravcore.models._grid_file import GridFile
 
 from .. import _style as style
-from .._page import Figures, Page, View, row, synthetic_badge
-from ..plots._chart import Chart, bars
-from ..plots._map import MapPlot, colour_limits
+from .._page import Figures, Page, View, column, row, short, synthetic_badge, toolbar
+from .._tab import Tab
+from ..plots._chart import Chart, dots, line
+from ..plots._handles import Handles
+from ..plots._map import MapPlot
+from ..plots._table import Table
+from ..widgets._controls import FULL_WIDTH, Controls, help_line, side_by_side, with_help
+from ..widgets._filter_list import FilterList
+from ..widgets._upload import Upload
+from ._maps_depths import EulerView, SpectrumView, ZoningView
+
+_FORMATS = {"GeoTIFF": "tif", "netCDF": "nc", "Surfer": "grd", "ESRI ASCII": "asc", "XYZ": "xyz"}
+_SCORES = {
+    "method": (mark("Gridding method"), 0),
+    "variogram": (mark("Variogram"), 0),
+    "rms": (mark("RMS error"), 4),
+    "r2": (mark("R²"), 3),
+}
 
 
 class MapsPage(Page[AnomalyMap]):
-    """The grids and Euler solutions of a :class:`gravcore.AnomalyMap`."""
+    """The grids, filters, depths and zones of a :class:`gravcore.AnomalyMap`."""
 
     _TITLE = mark("Maps")
 
     def _sidebar(self) -> list[Any]:
-        controls = self._controls
+        controls, model = self._controls, self.model
+        self._look = MapLook(controls)
         return [
-            *controls.settings("spacing", "regional", "height", "gradient_kind"),
-            controls.fold(tr("Blanking"), lambda: controls.settings("max_distance")),
-            controls.fold(
-                tr("Euler deconvolution"),
-                lambda: controls.settings("structural_index", "window", "max_error"),
+            *controls.settings("spacing", "regional"),
+            controls.setting("robust", when=lambda: model.regional in (0, 1, 2, 3)),
+            controls.setting("regional_height", when=lambda: model.regional == "upward"),
+            *controls.settings("longest", "shortest", when=lambda: model.regional == "band"),
+            controls.setting("height"),
+            FilterList(model, controls).layout,
+            controls.fold(tr("Data"), self._data_controls),
+            controls.fold(tr("Gridding"), self._gridding_controls, when=lambda: model._data().grid is None),
+            controls.fold(tr("Display"), self._look.widgets),
+            controls.fold(tr("Download"), self._download_controls),
+        ]
+
+    def _data_controls(self) -> list[Any]:
+        controls, model, project = self._controls, self.model, self._project
+        file = (
+            project.grid_file
+            if project
+            else model.source
+            if isinstance(model.source, GridFile)
+            else GridFile()
+        )
+        send = project.send if project else partial(setattr, model, "source")
+        items = [
+            Upload(self._tab, tr("Drop or choose a grid"), lambda files: send(file.load(files[0]))),
+            help_line(tr("Most formats; zip a grid with its .prj file.")),
+        ]
+        if project is not None:
+            sources = {
+                tr("Survey"): "survey",
+                tr("Model"): "ensemble",
+                tr("Design"): "design",
+                tr("Grid file"): "grid_file",
+            }
+            choice = pn.widgets.Select(label=tr("Data from"), options=sources, **FULL_WIDTH)
+            controls.on_change(choice, lambda name: project.send(getattr(project, name)))
+            controls.on_sync(lambda: choice.param.update(value=project._source_name()))
+            items.insert(0, with_help(choice, tr("The map follows that page.")))
+        own = [
+            controls.setting(name, model=file, when=lambda: model.source is file)
+            for name in ("field", "crs", "height")
+        ]
+        return (
+            items
+            + own
+            + [
+                controls.setting(
+                    name, model=file, when=lambda: model.source is file and file.field == "total_field"
+                )
+                for name in ("inclination", "declination")
+            ]
+        )
+
+    def _gridding_controls(self) -> list[Any]:
+        controls, model = self._controls, self.model
+        return [
+            controls.setting("method"),
+            *controls.settings("variogram", "fit_nugget", when=lambda: model.method == "kriging"),
+            controls.setting("nugget", when=lambda: model.method == "kriging" and not model.fit_nugget),
+            controls.setting("smoothing", when=lambda: model.method == "minimum_curvature"),
+            *controls.settings("source_depth", "damping", when=lambda: model.method == "equivalent_sources"),
+            controls.setting("max_distance"),
+        ]
+
+    def _download_controls(self) -> list[Any]:
+        controls, model = self._controls, self.model
+        which = pn.widgets.Select(
+            label=tr("Map"),
+            options={tr(title): name for name, title in MAP_TITLES.items()},
+            value="residual",
+            **FULL_WIDTH,
+        )
+        kind = pn.widgets.Select(options=_FORMATS, **FULL_WIDTH)
+
+        def figure(suffix: str) -> tuple[str, bytes]:
+            from gravcore.report._canvas import figure_bytes
+            from gravcore.report._map_figure import map_figure
+
+            name, data, look = str(which.value), model.observations, self._look
+            title = model.title(name) + (f" ({tr('Synthetic data')})" if data.synthetic else "")
+            stations = data.table if look.stations.value and model._data().grid is None else None
+            drawn = map_figure(
+                model.map(name),
+                title=title,
+                stations=stations,
+                contours=bool(look.contours.value),
+                sun_azimuth=look.azimuth,
+            )
+            return f"{name}.{suffix}", figure_bytes(drawn, suffix, 300)
+
+        return [
+            with_help(which, tr("As a grid, or as a figure for print.")),
+            side_by_side(
+                kind,
+                controls.download(
+                    tr("Grid"),
+                    "",
+                    lambda: grid_download(model.map(str(which.value)), f"{which.value}.{kind.value}"),
+                ),
             ),
-            controls.fold(
-                tr("Download"),
-                lambda: [
-                    controls.download(tr("Grids (CSV)"), "grids.csv", self._grids),
-                    controls.download(
-                        tr("Euler solutions (CSV)"), "euler.csv", lambda: csv_bytes(self.model.euler)
-                    ),
-                ],
+            side_by_side(
+                *(
+                    controls.download(suffix.upper(), "", partial(figure, suffix))
+                    for suffix in ("png", "svg", "pdf")
+                )
             ),
+            controls.download(tr("Euler solutions (CSV)"), "euler.csv", lambda: csv_bytes(model.euler)),
+            controls.download(tr("Profile (CSV)"), "profile.csv", lambda: csv_bytes(model.profile())),
         ]
 
     def _view_makers(self) -> dict[str, Callable[[], View]]:
+        model, controls, tab = self.model, self._controls, self._tab
         return {
-            mark("Anomaly and gradient"): lambda: _Maps(self.model),
-            mark("Source depths"): lambda: _Depths(self.model),
+            mark("Two maps"): lambda: _TwoMaps(model, controls, self._look),
+            mark("Along a line"): lambda: _Along(
+                model, controls, tab, self._look, self._send_line if self._project else None
+            ),
+            mark("Euler depths"): lambda: EulerView(model, controls),
+            mark("Spectrum"): lambda: SpectrumView(model, controls, tab),
+            mark("Zoning"): lambda: ZoningView(model, controls, tab),
+            mark("Gridding quality"): lambda: _Quality(model, controls),
         }
+
+    def _send_line(self, survey_line: str | None, name: str) -> None:
+        assert self._project is not None
+        self._project.profile.take_from(self.model, line=survey_line, map=name)
+        self._go_to("profile")
+
+    def _offers(self, view: str) -> bool:
+        gridded = self.model._results.get("gridded")
+        return view != "Gridding quality" or gridded is None or gridded.gridder is not None
 
     def _figures(self) -> Figures:
         euler = self.model.euler
@@ -56,56 +186,213 @@ class MapsPage(Page[AnomalyMap]):
             *([(tr("Median depth"), f"{euler['depth'].median():,.1f} m")] if len(euler) else []),
         ]
 
-    def _grids(self) -> bytes:
-        grids = self.model.grid.to_dataset(name="anomaly").assign(gradient=self.model.gradient)
-        return csv_bytes(
-            grids.to_dataframe(["northing", "easting"]).reset_index()[
-                ["easting", "northing", "anomaly", "gradient"]
-            ]
+
+class MapLook:
+    """What is drawn over the maps and the printed figure."""
+
+    def __init__(self, controls: Controls) -> None:
+        self.contours, self.stations, self.solutions, self.shading = (
+            pn.widgets.Checkbox(label=label, value=value, **FULL_WIDTH)
+            for label, value in (
+                (tr("Contours"), True),
+                (tr("Stations"), True),
+                (tr("Euler solutions"), False),
+                (tr("Sun shading"), False),
+            )
         )
+        self._sun = pn.widgets.IntSlider(
+            label=tr("Sun azimuth (°)"),
+            start=0,
+            end=360,
+            step=15,
+            value=315,
+            bar_color=style.BLUE,
+            **FULL_WIDTH,
+        )
+        for widget in (self.contours, self.stations, self.solutions, self.shading, self._sun):
+            widget.param.watch(controls.redraw, "value")
+
+    @property
+    def azimuth(self) -> float | None:
+        return self._sun.value if self.shading.value else None
+
+    def widgets(self) -> list[Any]:
+        return [
+            self.contours,
+            self.stations,
+            self.solutions,
+            self.shading,
+            with_help(self._sun, tr("Features across the light stand out.")),
+        ]
+
+    def draw(self, plot: MapPlot, model: AnomalyMap, name: str) -> None:
+        grid, data, euler = model.map(name), model._data(), model.euler
+        plot.show_grid(grid, model.title(name), grid.attrs["units"])
+        plot.show_shading(grid, self.azimuth) if self.azimuth is not None else plot.hide("shading")
+        plot.show_contours(grid) if self.contours.value else plot.hide("contours")
+        if self.stations.value and data.grid is None:
+            plot.show_points(
+                "stations",
+                data.column("easting"),
+                data.column("northing"),
+                size=3 if len(data.table) < 1500 else 1,
+            )
+        else:
+            plot.hide("stations")
+        if self.solutions.value:
+            plot.show_points(
+                "euler",
+                euler["easting"],
+                euler["northing"],
+                hover={tr("Depth (m)"): euler["depth"].round(1)},
+                color="white",
+                line_color=style.INK,
+                line_width=0.5,
+                size=4,
+            )
+        else:
+            plot.hide("euler")
 
 
-class _Maps(View):
-    def __init__(self, model: AnomalyMap) -> None:
-        self._model = model
-        self._left = MapPlot(bar="below")
-        self._right = MapPlot(linked_to=self._left, bar="below")
-        self.layout = row(self._left.pane, self._right.pane)
+def _map_choice(controls: Controls, value: str) -> Any:
+    return controls.picker({tr(title): name for name, title in MAP_TITLES.items()}, value)
+
+
+class _TwoMaps(View):
+    def __init__(self, model: AnomalyMap, controls: Controls, look: MapLook) -> None:
+        self._model, self._look, left = model, look, MapPlot(bar="below")
+        self._sides = [
+            (_map_choice(controls, "residual"), left),
+            (_map_choice(controls, "filtered"), MapPlot(linked_to=left, bar="below")),
+        ]
+        self.layout = row(*(column(choice, plot.pane) for choice, plot in self._sides))
+
+    def prepare(self) -> None:
+        for choice, _ in self._sides:
+            self._model.map(choice.value)
 
     def draw(self) -> None:
-        model, data = self._model, self._model.observations
-        self._left.show_grid(model.grid, tr(data.quantity), data.unit)
-        self._left.show_points("stations", data.column("easting"), data.column("northing"))
-        names = {value: words for words, value in model.param["gradient_kind"].names.items()}
-        title = tr("{gradient} and Euler solutions", gradient=tr(names[model.gradient_kind]))
-        self._right.show_grid(model.gradient, title, model.gradient.attrs["units"])
-        euler = model.euler
-        hover = {tr("Depth (m)"): euler["depth"].round(1)}
-        self._right.show_points(
-            "euler",
-            euler["easting"],
-            euler["northing"],
-            hover=hover,
-            color="white",
-            line_color=style.INK,
-            line_width=0.5,
-            size=4,
+        for choice, plot in self._sides:
+            self._look.draw(plot, self._model, choice.value)
+
+
+class _Along(View):
+    def __init__(
+        self,
+        model: AnomalyMap,
+        controls: Controls,
+        tab: Tab,
+        look: MapLook,
+        send: Callable[[str | None, str], None] | None,
+    ) -> None:
+        self._model, self._look, self._map, self._charts = (
+            model,
+            look,
+            MapPlot(bar="below"),
+            (Chart(), Chart()),
+        )
+        self._which, self._line = _map_choice(controls, "residual"), controls.picker({}, None)
+        self._handles = Handles(
+            self._map, "vertices", lambda _, xs, ys: tab.submit(lambda: self._reshape(xs, ys), "line")
+        )
+        self._handles.tool.add = True
+        buttons = (
+            [controls.form_button(tr("Model this line"), lambda: send(self._chosen(), self._which.value))]
+            if send
+            else []
+        )
+        hint = help_line(tr("Drag the dots. Click to add one; select one and press Backspace to delete it."))
+        self.layout = column(
+            toolbar(self._which, self._line, hint, *buttons),
+            row(self._map.pane, column(*(chart.pane for chart in self._charts))),
         )
 
+    def _reshape(self, xs: list[float], ys: list[float]) -> None:
+        sample_path(vertices := list(zip(xs, ys, strict=True)))
+        self._model.line = vertices
 
-class _Depths(View):
-    def __init__(self, model: AnomalyMap) -> None:
-        self._model, self._map, self._histogram = model, MapPlot(), Chart()
-        self.layout = row(self._map.pane, self._histogram.pane)
+    def _chosen(self) -> str | None:
+        return self._line.value if self._line.value in self._model._data().profiles() else None
+
+    def prepare(self) -> None:
+        self._model.map(self._which.value)
+        self._profile = self._model.profile(self._chosen())
 
     def draw(self) -> None:
-        euler, data = self._model.euler, self._model.observations
-        self._map.label(tr("Euler solutions"))
-        self._map.scale(colour_limits(euler["depth"]), tr("Depth (m)"), style.SEQUENTIAL[::-1])
-        self._map.show_points("stations", data.column("easting"), data.column("northing"), color=style.MUTED)
-        self._map.show_points("euler", euler["easting"], euler["northing"], values=euler["depth"], size=7)
-        self._map.frame(data.region)
-        counts, edges = np.histogram(euler["depth"], 25)
-        self._histogram.show(
-            [bars(edges, counts)], tr("Depths below the survey"), tr("Depth (m)"), tr("Solutions")
+        model, profile, unit = self._model, self._profile, self._model.observations.unit
+        lines = {tr("Line {name}", name=name): name for name in model._data().profiles() if name}
+        self._line.param.update(
+            options={tr("The drawn line"): None} | lines, value=self._chosen(), visible=bool(lines)
         )
+        self._look.draw(self._map, model, self._which.value)
+        self._map.show_lines(
+            "path", [profile["easting"]], [profile["northing"]], line_color=style.ORANGE, line_width=3
+        )
+        self._handles.show(*np.reshape(model.path() if self._chosen() is None else [], (-1, 2)).T)
+        along, distance = tr("Distance along the line (m)"), profile["distance"]
+        self._charts[0].show(
+            [
+                line(distance, profile["anomaly"], tr("Anomaly")),
+                line(distance, profile["regional"], tr("Regional"), style.ORANGE),
+            ],
+            tr("Anomaly and regional"),
+            along,
+            unit,
+        )
+        name = "filtered" if self._which.value == "filtered" and "filtered" in profile else "residual"
+        self._charts[1].show(
+            [line(distance, profile[name], color=style.GREEN)],
+            model.title(name),
+            along,
+            model.map(name).attrs["units"],
+        )
+
+
+class _Quality(View):
+    def __init__(self, model: AnomalyMap, controls: Controls) -> None:
+        self._model, self._map, self._chart = model, MapPlot(), Chart()
+        self._table = Table(height=225, sizing_mode="stretch_width", visible=False)
+        self._scores: tuple[object, pd.DataFrame] | None = None
+        compare = controls.form_button(
+            tr("Cross-validate"), lambda: setattr(self, "_scores", (model._data(), model.cross_validate()))
+        )
+        hint = help_line(tr("Each method predicts blocks of stations that it has not seen."))
+        self.layout = row(self._map.pane, column(self._chart.pane, toolbar(compare, hint), self._table.pane))
+
+    def prepare(self) -> None:
+        if self._model.method == "kriging":
+            self._model.map("deviation")
+
+    def draw(self) -> None:
+        model, data = self._model, self._model._data()
+        name = "deviation" if model.method == "kriging" else "anomaly"
+        self._map.show_grid(model.map(name), model.title(name), data.unit)
+        self._map.show_points(
+            "stations", data.column("easting"), data.column("northing"), color="white", size=2
+        )
+        self._chart.pane.visible = model.method == "kriging"
+        if model.method == "kriging":
+            variogram, seen = model.fitted_variogram()
+            lags = np.linspace(0, seen["distance"].max() if len(seen) else 1, 100)
+            title = tr(
+                "Variogram: nugget {nugget}, rising by {sill} in {range} m",
+                nugget=short(variogram.nugget),
+                sill=short(variogram.sill),
+                range=short(variogram.range),
+            )
+            self._chart.show(
+                [
+                    line(lags, variogram(lags)),
+                    dots(seen["distance"], seen["semivariance"], color=style.ORANGE),
+                ],
+                title,
+                tr("Distance (m)"),
+                f"{data.unit}²",
+            )
+        self._table.pane.visible = self._scores is not None and self._scores[0] is data
+        if self._scores is not None:
+            words = {
+                name: {value: tr(text) for text, value in model.param[name].names.items()}
+                for name in ("method", "variogram")
+            }
+            self._table.show(self._scores[1].replace(words), _SCORES)

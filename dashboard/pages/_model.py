@@ -15,6 +15,7 @@ from gravcore.io._contours import read_contours
 from gravcore.io._export import csv_bytes
 from gravcore.io._source import Source
 from gravcore.io._stations import read_stations
+from gravcore.maps._relief import colour_limits
 from gravcore.models._body_table import SHAPES
 from gravcore.models._columns import MATERIAL_COLUMNS
 from gravcore.models._observations import Observations
@@ -24,7 +25,7 @@ from .._page import Figures, Page, View, column, row, synthetic_badge, value_ran
 from .._tab import Tab
 from ..plots._chart import Chart, line
 from ..plots._handles import Handles
-from ..plots._map import MapPlot, colour_limits
+from ..plots._map import MapPlot
 from ..plots._scene import Layer, Scene, station_layer
 from ..plots._table import Table
 from ..widgets._controls import FULL_WIDTH, help_line, side_by_side

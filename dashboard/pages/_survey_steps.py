@@ -220,7 +220,7 @@ class DensityView(View):
             for name, label in (("nettleton", tr("Use Nettleton's")), ("parasnis", tr("Use Parasnis's")))
         ]
         hint = help_line(
-            tr("Both assume that the geology does not follow the relief. Switch doubtful stations off first.")
+            tr("Both assume that the geology does not follow the relief. Flagged stations are left out.")
         )
         self.layout = column(row(self._nettleton.pane, self._parasnis.pane), toolbar(*buttons, hint))
 

@@ -15,6 +15,7 @@ from gravcore.io._export import csv_bytes
 from gravcore.io._grid_writers import grid_download
 from gravcore.io._outlines import read_outlines
 from gravcore.io._source import Source
+from gravcore.maps._relief import colour_limits
 from gravcore.models._example_surveys import load_mountains
 from gravcore.models._survey import Survey
 
@@ -23,7 +24,7 @@ from .._page import Figures, Page, View, column, row, synthetic_badge, value_ran
 from .._tab import Tab
 from ..plots._chart import Chart, dots, line
 from ..plots._handles import on_tap
-from ..plots._map import MapPlot, colour_limits, mark_size
+from ..plots._map import MapPlot, mark_size
 from ..widgets._controls import FULL_WIDTH, help_line, with_help
 from ..widgets._upload import Upload
 

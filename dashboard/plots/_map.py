@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 import panel as pn
 import xarray as xr
-from bokeh import models
+from bokeh import events, models
 from bokeh.models.annotations.legends import ColorBar
 from bokeh.plotting import figure
 from numpy.typing import ArrayLike
 
 from gravcore._i18n import tr
+from gravcore.maps._relief import Limits, colour_limits, contour_lines, round_levels, sunlight, thinned
+from gravcore.models._base import same
 from gravcore.models._observations import Observations
 
 from .. import _style as style
@@ -20,7 +22,6 @@ from ._axes import style_figure
 _MOST_PIXELS = 700
 _MOST_POINTS = 30_000
 _SHADES = [f"#000000{4 * k:02x}" for k in range(32, 0, -1)] + [f"#ffffff{3 * k:02x}" for k in range(32)]
-Limits = tuple[float, float]
 # Bokeh's own match_aspect remembers the bounds of views that have left the page.
 _FIT_TO_FRAME = """
 const plot = cb_obj, [left, right, bottom, top] = plot.tags
@@ -36,19 +37,6 @@ for (const [range, middle, span] of [
   range.setv({ start, end, reset_start: start, reset_end: end })
 }
 """
-
-
-def colour_limits(*arrays: ArrayLike, diverging: bool | None = None) -> Limits:
-    """Limits that hold the values. They are symmetric if the values lie well to both sides of zero."""
-    values = np.concatenate([np.ravel(array) for array in arrays]).astype(float)
-    values = values[np.isfinite(values)]
-    low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 0.0)
-    if diverging is None:
-        diverging = min(-low, high) > 0.08 * max(-low, high)
-    if diverging or low == high == 0:
-        reach = max(-low, high) or 1.0
-        return -reach, reach
-    return (low, high) if low < high else (low - abs(low) / 100, high + abs(high) / 100)
 
 
 class MapPlot:
@@ -86,11 +74,12 @@ class MapPlot:
         self.colours = models.LinearColorMapper(
             palette=style.SEQUENTIAL, low=0, high=1, nan_color="rgba(0,0,0,0)"
         )
-        self._bar = _colour_bar(self.colours, bar or "right")
+        self._bar: Any = _colour_bar(self.colours, bar or "right")
         if bar:
             self.figure.add_layout(self._bar, bar)
         self._layers: dict[str, Any] = {}
         self._drawn: dict[str, Any] = {}
+        self.figure.on_event(events.RangesUpdate, self._sharpen)
         self.pane = pn.pane.Bokeh(self.figure, sizing_mode="stretch_both", margin=0)
 
     def label(self, title: str, *, x: str | None = None, y: str | None = None) -> None:
@@ -116,35 +105,67 @@ class MapPlot:
         """A grid whose dims are (y, x), both ascending and evenly spaced."""
         self.label(title)
         self.scale(limits or colour_limits(grid), unit, palette)
-        if self._drawn.get("image") is grid:
-            return
-        self._drawn["image"] = grid
-        y, x = (grid[name].values for name in grid.dims)
-        self.show_image(grid.values, (*_outer_edges(x), *_outer_edges(y)))
+        if not self._is_drawn("image", grid):
+            self.hide("detail")
+            self.show_image(grid.values, _box_of(grid))
 
     def show_shading(self, grid: xr.DataArray, azimuth: float = 315.0) -> None:
         """Light and shadow over the image, as from a sun at that azimuth."""
-        thin = grid[:: 1 + grid.shape[0] // _MOST_PIXELS, :: 1 + grid.shape[1] // _MOST_PIXELS]
-        y, x = (thin[name].values for name in thin.dims)
-        north, east = np.gradient(thin.values, y, x)
-        facing = -east * np.sin(np.radians(azimuth)) - north * np.cos(np.radians(azimuth))
-        light = np.tanh(facing / (2 * np.nanstd(facing) or 1)).astype(np.float32)
-        (left, right), (bottom, top) = _outer_edges(x), _outer_edges(y)
-        data = {"image": [light], "x": [left], "y": [bottom], "dw": [right - left], "dh": [top - bottom]}
+        if self._is_drawn("shading", grid, azimuth):
+            return
+        thin = thinned(grid, _MOST_PIXELS)
         shades = models.LinearColorMapper(palette=_SHADES, low=-1, high=1, nan_color="rgba(0,0,0,0)")
-        self._layer("shading", "image", data, color_mapper=shades, level="image")
+        self._layer(
+            "shading",
+            "image",
+            _image_data(sunlight(thin, azimuth), _box_of(thin)),
+            color_mapper=shades,
+            level="image",
+        )
+
+    def show_contours(self, grid: xr.DataArray) -> None:
+        if not self._is_drawn("contours", grid):
+            rings = contour_lines(thinned(grid, 200), round_levels(*colour_limits(grid, diverging=False), 14))
+            # One line with gaps travels and draws much faster than many.
+            points = np.concatenate([np.empty((0, 2)), *(np.vstack([ring, [np.nan] * 2]) for ring in rings)])
+            self._layer(
+                "contours",
+                "line",
+                {"x": points[:, 0], "y": points[:, 1]},
+                line_color=style.INK,
+                line_alpha=0.45,
+                line_width=0.7,
+            )
+
+    def whole_number_bar(self) -> None:
+        self._bar.ticker.update(min_interval=1, num_minor_ticks=0)
+
+    def _is_drawn(self, name: str, *inputs: object) -> bool:
+        unchanged, self._drawn[name] = same(self._drawn.get(name), inputs), inputs
+        return unchanged
+
+    def _sharpen(self, view: Any) -> None:
+        """A large grid is sent thinned, so that it pans smoothly. After a zoom, the part in view is sent in full."""
+        grid = self._drawn.get("image", [None])[0]
+        if grid is None or max(grid.shape) <= _MOST_PIXELS:
+            return
+        part = grid.sel(dict(zip(grid.dims, (slice(view.y0, view.y1), slice(view.x0, view.x1)), strict=True)))
+        if min(part.shape) > 1 and part.size < grid.size / 2:
+            self._layer(
+                "detail",
+                "image",
+                _image_data(part.values, _box_of(part)),
+                color_mapper=self.colours,
+                level="image",
+            )
+            renderers = self.figure.renderers
+            self.figure.renderers = sorted(
+                renderers, key=lambda renderer: renderer.name not in ("image", "detail")
+            )
 
     def show_image(self, values: np.ndarray, box: Sequence[float]) -> None:
         """Values that fill the box (left, right, bottom, top), with the first row at the bottom."""
-        rows, columns = (
-            np.minimum((np.arange(kept) + 0.5) * size / kept, size - 1).astype(int)
-            for size in values.shape
-            for kept in [min(size, _MOST_PIXELS)]
-        )
-        left, right, bottom, top = map(float, box)
-        image = values[np.ix_(rows, columns)].astype(np.float32)
-        data = {"image": [image], "x": [left], "y": [bottom], "dw": [right - left], "dh": [top - bottom]}
-        if self._layer("image", "image", data, color_mapper=self.colours, level="image"):
+        if self._layer("image", "image", _image_data(values, box), color_mapper=self.colours, level="image"):
             self._hover("image", [(tr("Value"), "@image{0[.]0000}"), ("x, y (m)", "$x{0[.]0}, $y{0[.]0}")])
         self.frame(box)
 
@@ -205,9 +226,10 @@ class MapPlot:
 
     def frame(self, box: Sequence[float]) -> None:
         """Fit the view to a box, unless it has hardly changed: then the user's zoom stays."""
-        size = max(box[1] - box[0], box[3] - box[2])
-        moved = [abs(new - old) for new, old in zip(box, self.figure.tags, strict=False)]
-        if self._leads and max(moved, default=np.inf) > 0.018 * size:
+        sizes = np.repeat([box[1] - box[0], box[3] - box[2]], 2)
+        if self._leads and (
+            not self.figure.tags or (np.abs(np.subtract(box, self.figure.tags)) > 0.018 * sizes).any()
+        ):
             self.figure.tags = [float(side) for side in box]
 
     def _layer(self, name: str, glyph: str, data: dict[str, Any], **look: Any) -> bool:
@@ -229,6 +251,27 @@ class MapPlot:
                 renderers=[self._layers[name]], tooltips=tooltips, visible=False, limit=2
             )
             self.figure.add_tools(tool)
+
+
+def _image_data(values: np.ndarray, box: Sequence[float]) -> dict[str, Any]:
+    rows, columns = (
+        np.minimum((np.arange(kept) + 0.5) * size / kept, size - 1).astype(int)
+        for size in values.shape
+        for kept in [min(size, _MOST_PIXELS)]
+    )
+    left, right, bottom, top = map(float, box)
+    return {
+        "image": [values[np.ix_(rows, columns)].astype(np.float32)],
+        "x": [left],
+        "y": [bottom],
+        "dw": [right - left],
+        "dh": [top - bottom],
+    }
+
+
+def _box_of(grid: xr.DataArray) -> tuple[float, ...]:
+    y, x = (grid[name].values for name in grid.dims)
+    return *_outer_edges(x), *_outer_edges(y)
 
 
 def _outer_edges(centres: np.ndarray) -> Limits:

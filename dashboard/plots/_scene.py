@@ -5,7 +5,6 @@ draws.
 """
 
 import base64
-import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import ClassVar, NamedTuple
@@ -16,9 +15,9 @@ from numpy.typing import ArrayLike
 from panel.custom import JSComponent
 
 from gravcore._i18n import tr
+from gravcore.maps._relief import Limits, round_levels
 
 from .. import _style as style
-from ._map import Limits
 
 _LIGHT = np.array([-0.35, -0.55, 0.76])
 
@@ -58,7 +57,8 @@ class Scene(JSComponent):
                 {
                     "title": title,
                     "ticks": [
-                        [(tick - middle[k]) / scale, f"{tick:.10g}"] for tick in _ticks(low[k], high[k])
+                        [(tick - middle[k]) / scale, f"{tick:.10g}"]
+                        for tick in round_levels(low[k], high[k] + 1e-6, 6).tolist()
                     ],
                 }
                 for k, title in enumerate(titles)
@@ -80,12 +80,6 @@ class Scene(JSComponent):
                 for layer in layers
             ],
         }
-
-
-def _ticks(low: float, high: float) -> list[float]:
-    power = 10.0 ** math.floor(math.log10(max(high - low, 1e-9) / 5))
-    step = next(step * power for step in (1, 2, 5, 10) if (high - low) / (step * power) <= 6)
-    return (step * np.arange(math.ceil(low / step), math.floor(high / step) + 1)).tolist()
 
 
 def _packed(values: np.ndarray, kind: str) -> str:

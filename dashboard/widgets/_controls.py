@@ -112,16 +112,24 @@ class Controls:
         rows = side_by_side(*fields[:2]), side_by_side(*fields[2:])
         return with_help(pn.Column(*rows, sizing_mode="stretch_width"), tr("The edges of the area."))
 
-    def download(self, label: str, name: str | Callable[[], str], content: Callable[[], bytes]) -> Any:
-        widget = pn.widgets.FileDownload(
-            label=label, filename=name if isinstance(name, str) else "data", **FULL_WIDTH
+    def picker(self, options: dict[str, Any], value: Any) -> Any:
+        """A list that changes only the picture."""
+        widget = pn.widgets.Select(
+            options=options, value=value, width=190, margin=(2, 12), stylesheets=[style.CONTROL]
         )
+        widget.param.watch(self.redraw, "value")
+        return widget
+
+    def download(self, label: str, name: str, content: Callable[[], bytes | tuple[str, bytes]]) -> Any:
+        """``content`` may give the file's name too."""
+        widget = pn.widgets.FileDownload(label=label, filename=name or "data", **FULL_WIDTH)
 
         def transfer() -> None:
             self._tab.error = None
             with self._tab.guarded():
-                widget.filename = name if isinstance(name, str) else name()
-                widget._sync_data(io.BytesIO(content()))
+                made = content()
+                widget.filename, data = made if isinstance(made, tuple) else (name, made)
+                widget._sync_data(io.BytesIO(data))
             widget.label = label
             self._tab.redraw()
 
@@ -182,7 +190,7 @@ def side_by_side(*items: Any) -> pn.Row:
 
 
 def _widget_for(parameter: Any, value: Any) -> Any:
-    common = FULL_WIDTH | {"label": tr(parameter.label), "value": value}
+    common: dict[str, Any] = FULL_WIDTH | {"label": tr(parameter.label), "value": value}
     if isinstance(parameter, param.Boolean):
         return pn.widgets.Checkbox(**common)
     if isinstance(parameter, param.Selector):
@@ -201,8 +209,15 @@ def _widget_for(parameter: Any, value: Any) -> Any:
         )
     if whole:
         return pn.widgets.IntInput(step=parameter.step or 1, **common)
-    widget = pn.widgets.FloatInput(step=parameter.step or 1, format="0[.][0000000]", **common)
-    if not parameter.step:
+    return number_input(common.pop("label"), common.pop("value"), parameter.step, **common)
+
+
+def number_input(label: str, value: float | None, step: float | None, **look: Any) -> Any:
+    look = {"stylesheets": [style.CONTROL]} | look
+    widget = pn.widgets.FloatInput(
+        label=label, value=value, step=step or _step_for(value), format="0[.][0000000]", **look
+    )
+    if not step:
         widget.param.watch(lambda event: widget.param.update(step=_step_for(event.new)), "value")
     return widget
 

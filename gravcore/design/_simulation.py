@@ -15,7 +15,7 @@ from .._cluster import batch_size, task_runner
 from .._errors import InputError, collect_warnings
 from .._i18n import tr
 from ..maps._grid import node_axes
-from ..maps._kriging import KrigedSurface
+from ..maps._gridder import Gridder
 from ._area import Area
 from ._layouts import Layout, enough_stations, own_places
 
@@ -41,7 +41,7 @@ class Draw(NamedTuple):
 
     def recovered(self) -> Array:
         with collect_warnings():
-            return KrigedSurface.fit(self.places[0], self.places[1], self.values).on_nodes(*self.axes)
+            return Gridder(self.places[0], self.places[1], self.values).on_nodes(*self.axes)
 
     def score(self) -> tuple[int, float, float]:
         error = (self.recovered() - self.truth)[~np.isnan(self.truth)]

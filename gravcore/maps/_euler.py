@@ -12,7 +12,8 @@ from .._errors import InputError
 from .._i18n import tr
 from .._jit import kernel
 from .._parallel import over_slices
-from ._grid import Raster
+from ._filters import upward_continuation
+from ._grid import Raster, ordered_grid, project_grid
 from ._spectrum import Spectrum
 
 
@@ -81,7 +82,13 @@ def _add_node(
 
 
 def euler_deconvolution(
-    grid: xr.DataArray, *, structural_index: float, window: int, max_error: float = 0.15
+    grid: xr.DataArray,
+    *,
+    structural_index: float,
+    window: int,
+    max_error: float = 0.15,
+    min_gradient: float = 1.0,
+    height: float = 0.0,
 ) -> pd.DataFrame:
     """Source positions from Euler's homogeneity equation, in every window of the grid.
 
@@ -95,22 +102,30 @@ def euler_deconvolution(
         The window's side, in nodes.
     max_error : float
         The largest ``depth_sigma`` accepted, as a share of the depth.
+    min_gradient : float
+        The weakest gradient accepted in a window, as a multiple of the grid's mean.
+    height : float
+        Continue upward by so many metres first, which tames noise. Depths still count from the grid.
 
     Returns
     -------
     DataFrame
         ``easting``, ``northing``, ``depth`` below the grid and ``depth_sigma``, in metres. A solution is
-        accepted if it lies under its own window, the window has no blanks and a gradient above the mean,
-        and its depth is positive and within ``max_error``.
+        accepted if it lies under its own window, the window has no blanks and enough gradient,
+        and its depth is positive and within ``max_error``. A grid in degrees is projected to ``attrs["crs"]``.
     """
-    raster = Raster.of(grid)
-    spectrum = Spectrum(raster)
-    gradient = np.array([spectrum.derivative(direction) for direction in "enz"])
-    return euler_solutions(raster, gradient, structural_index, window, max_error)
+    grid = project_grid(grid) if "latitude" in ordered_grid(grid).dims else grid
+    raster = Raster.of(upward_continuation(grid, height) if height else grid)
+    solutions = euler_solutions(
+        raster, Spectrum(raster).gradient(), structural_index, window, max_error, min_gradient
+    )
+    solutions = solutions.assign(depth=solutions["depth"] - height).query("depth > 0").reset_index(drop=True)
+    solutions.attrs["crs"] = grid.attrs.get("crs") or None
+    return solutions
 
 
 def euler_solutions(
-    raster: Raster, gradient: Array, index: float, window: int, max_error: float
+    raster: Raster, gradient: Array, index: float, window: int, max_error: float, min_gradient: float
 ) -> pd.DataFrame:
     index = check.number(index, "structural_index", at_least=0, at_most=4)
     window = check.whole(window, "window", at_least=3)
@@ -142,7 +157,11 @@ def euler_solutions(
         & (np.abs(north) <= reach_north)
         & (depth > 0)
         & (sigma <= check.positive(max_error, "max_error") * depth)
-        & (np.sqrt(strength) >= np.nanmean(np.linalg.norm(gradient, axis=0)))
+        & (
+            np.sqrt(strength)
+            >= check.number(min_gradient, "min_gradient", at_least=0)
+            * np.nanmean(np.linalg.norm(gradient, axis=0))
+        )
         & (np.nanstd(gradient[2]) > rounding)
     )
     row, column = np.nonzero(accepted)

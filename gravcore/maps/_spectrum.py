@@ -6,6 +6,7 @@ import scipy.fft
 from scipy import ndimage
 
 from .._checks import Array
+from .._parallel import parallel_map
 from ._fill import fill_blanks
 from ._grid import Raster
 from ._regional import grid_trend
@@ -26,7 +27,7 @@ class Spectrum:
             "e": trend.coefficients[1, 0] / trend.scale,
             "n": trend.coefficients[0, 1] / trend.scale,
         }
-        padded = _extend(_extend(fill_blanks(raster.values - self.plane)).T).T
+        padded = extend_rows(extend_rows(fill_blanks(raster.values - self.plane)).T).T
         self._padded_shape, self._shape = padded.shape, raster.values.shape
         self._spacing = raster.spacing
         self._transform = scipy.fft.rfft2(padded)
@@ -37,7 +38,23 @@ class Spectrum:
     def filtered(self, response: np.ndarray) -> Array:
         """The grid, less its plane, after multiplying its transform by ``response``."""
         rows, columns = self._shape
-        return scipy.fft.irfft2(self._transform * response, self._padded_shape)[:rows, :columns]
+        # Only the grid's own rows need the second pass.
+        wanted = scipy.fft.ifft(self._transform * response, axis=0, overwrite_x=True)[:rows]
+        return scipy.fft.irfft(wanted, self._padded_shape[1], axis=1)[:, :columns]
+
+    def levelled(self, response: np.ndarray) -> Array:
+        """For a response that leaves the mean open: the level at which the field is zero far from the grid."""
+        whole = scipy.fft.irfft2(self._transform * response, self._padded_shape)
+        far = [(size + padded) // 2 for size, padded in zip(self._shape, self._padded_shape, strict=True)]
+        return whole[: self._shape[0], : self._shape[1]] - np.median(np.r_[whole[far[0]], whole[:, far[1]]])
+
+    def directions(self) -> tuple[Array, Array]:
+        """The east and north parts of each wavenumber's unit vector."""
+        size = np.where(self.k > 0, self.k, np.inf)
+        return self.k_east / size, self.k_north / size
+
+    def gradient(self) -> Array:
+        return np.array(parallel_map(self.derivative, "enz"))
 
     def radial_power(self) -> pd.DataFrame:
         rows, columns = self._shape
@@ -55,13 +72,13 @@ class Spectrum:
     def continued(self, height: float) -> Array:
         return self.filtered(np.exp(-self.k * height)) + self.plane
 
-    def derivative(self, direction: str, height: float = 0.0) -> Array:
-        """Per metre east, north or down, at a height above the grid."""
+    def derivative(self, direction: str) -> Array:
+        """Per metre east, north or down."""
         response = {"e": 1j * self.k_east, "n": 1j * self.k_north, "z": self.k}[direction]
-        return self.filtered(response * np.exp(-self.k * height)) + self._slopes.get(direction, 0.0)
+        return self.filtered(response) + self._slopes.get(direction, 0.0)
 
 
-def _extend(values: Array) -> Array:
+def extend_rows(values: Array) -> Array:
     """Add rows that lead from the last row, through zero, round to the first, without a jump or a kink."""
     size = len(values)
     added = scipy.fft.next_fast_len(2 * size, real=True) - size

@@ -39,6 +39,10 @@ class Observations:
     def column(self, name: str) -> Array:
         return self.table[name].to_numpy(float)
 
+    def heights(self) -> Array:
+        """Zero where they are unknown."""
+        return np.nan_to_num(self.column("upward")) if "upward" in self.table else np.zeros(len(self.table))
+
     @property
     def region(self) -> Region:
         easting, northing = self.column("easting"), self.column("northing")

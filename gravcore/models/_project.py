@@ -5,6 +5,7 @@ from ._anomaly_map import AnomalyMap
 from ._example_bodies import cube_model
 from ._examples import EXAMPLES
 from ._grid_design import GridDesign
+from ._grid_file import GridFile
 from ._inversion import Inversion
 from ._observations import Observed
 from ._prism_ensemble import PrismEnsemble
@@ -21,6 +22,7 @@ class Project:
         self.ensemble = PrismEnsemble(**cube_model())
         self.design = GridDesign(source=self.ensemble, target="prism")
         self.survey = Survey()
+        self.grid_file = GridFile()
         self.anomaly_map = AnomalyMap(source=self.survey)
         self.inversion = Inversion(source=self.anomaly_map)
         self._survey_dataset = self.survey._dataset
@@ -39,14 +41,23 @@ class Project:
 
     def send(self, model: Observed) -> None:
         """Make a model's observations the data of the map and the inversion, which then follow it."""
+        truth = () if model is self.survey else model.observations.truth
         self.anomaly_map.source = model
         self.inversion._forget()
-        if model is not self.survey:
+        if truth:
             self.anomaly_map.regional = None
-        if model is not self.survey and (
-            densities := [body.density for body in model.observations.truth if body.density]
-        ):
+        if densities := [body.density for body in truth if body.density]:
             self.inversion.param.update(lower=min(0.0, *densities), upper=max(0.0, *densities))
+
+    def _source_name(self) -> str:
+        return next(
+            (
+                name
+                for name in ("ensemble", "design", "grid_file")
+                if getattr(self, name) is self.anomaly_map.source
+            ),
+            "survey",
+        )
 
     def _on_survey(self, _: object) -> None:
         if self.survey._dataset is not self._survey_dataset:

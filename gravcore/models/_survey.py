@@ -209,7 +209,12 @@ class Survey(MagneticSteps, TerrainSteps):
         return own.merge(stations, on="station", how="left")
 
     def estimate_density(self) -> DensityEstimate:
-        return estimate_density(self.stations[self.stations["enabled"]], terrain_density=self.density or 1)
+        """From the stations that are switched on and not flagged."""
+        stations = self.stations
+        return estimate_density(
+            stations[stations["enabled"] & ~stations.get("flagged", ~stations["enabled"])],
+            terrain_density=self.density or 1,
+        )
 
     @property
     def kind(self) -> str:

@@ -23,3 +23,13 @@ def test_a_plane_has_no_sources(grid):
 def test_a_window_larger_than_the_grid_is_refused():
     with pytest.raises(gc.InputError, match="does not fit"):
         gc.euler_deconvolution(Q, structural_index=2, window=200)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_point_with_one_percent_of_noise(seed):
+    grid = grid_of(point_mass)
+    noisy = grid + np.random.default_rng(seed).normal(0, 0.01 * float(grid.max()), grid.shape)
+    for window in (8, 10, 15):
+        assert gc.euler_deconvolution(noisy, structural_index=2, window=window)[
+            "depth"
+        ].median() == pytest.approx(100, rel=0.1)

@@ -32,7 +32,7 @@ def test_a_filter_does_not_outdate_the_inversion(project):
     [
         ("anomaly_map", "spacing", 0.01, "limit"),
         ("anomaly_map", "spacing", -5, "must be above 0"),
-        ("anomaly_map", "spacing", 9000, "does not fit"),
+        ("anomaly_map", "spacing", 9000, "too few nodes"),
         ("inversion", "lower", 900, "must be below the upper"),
         ("inversion", "cell_size", 1, "Use larger cells"),
         ("survey", "tie_gravity", None, "need a tie"),

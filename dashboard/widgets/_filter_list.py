@@ -1,0 +1,109 @@
+"""The chain of filters, as rows that can be switched, moved and removed."""
+
+from functools import partial
+from html import escape
+from typing import Any
+
+import panel as pn
+
+from gravcore._i18n import tr
+from gravcore.maps._filters import pole_gain
+from gravcore.models._anomaly_map import AnomalyMap
+from gravcore.models._filter_chain import FILTER_KINDS, Filter
+
+from .. import _style as style
+from ._controls import FULL_WIDTH, Controls, help_line, number_input, with_help
+
+_SMALL = {
+    "width": 26,
+    "height": 24,
+    "margin": (0, 1),
+    "stylesheets": [style.CONTROL, ".bk-btn { padding: 0 !important; }"],
+}
+
+
+class FilterList:
+    def __init__(self, model: AnomalyMap, controls: Controls) -> None:
+        self._model, self._controls = model, controls
+        self._rows = pn.Column(sizing_mode="stretch_width")
+        self._kinds: list[str] | None = None
+        self._fields: list[tuple[Any, dict[str, Any], Any]] = []
+        options = {tr("Choose…"): ""} | {tr(kind.title): name for name, kind in FILTER_KINDS.items()}
+        self._adder = pn.widgets.Select(label=tr("Add a filter"), options=options, **FULL_WIDTH)
+        controls.on_change(self._adder, lambda kind: model.add_filter(kind) if kind else None)
+        controls.on_sync(self._sync)
+        self.layout = pn.Column(
+            with_help(self._adder, tr("Applied to the residual, from the top down.")),
+            self._rows,
+            sizing_mode="stretch_width",
+        )
+
+    def _sync(self) -> None:
+        chain = self._model.filters
+        self._adder.value = ""
+        if self._kinds != (kinds := [step.kind for step in chain]):
+            self._kinds, self._fields = kinds, []
+            self._rows.objects = [self._row(index, step) for index, step in enumerate(chain)]
+        for step, (switch, fields, note) in zip(chain, self._fields, strict=True):
+            switch.value = step.enabled
+            for name, field in fields.items():
+                field.value = step.arguments[name]
+            if step.kind == "pole":
+                gain = pole_gain(step.arguments["inclination"])
+                note.object = escape(
+                    tr(
+                        "Gain up to {gain:.1f}, of {full:,.1f} uncapped.",
+                        gain=min(gain, step.arguments["max_gain"]),
+                        full=gain,
+                    )
+                )
+
+    def _row(self, index: int, step: Filter) -> pn.Column:
+        model, controls, kind = self._model, self._controls, FILTER_KINDS[step.kind]
+        switch = pn.widgets.Checkbox(
+            label=tr(kind.title),
+            value=step.enabled,
+            sizing_mode="stretch_width",
+            margin=(4, 0),
+            stylesheets=[style.CONTROL],
+        )
+        controls.on_change(switch, lambda on: model.edit_filter(index, enabled=on))
+        actions = {
+            "↑": partial(model.move_filter, index, -1),
+            "↓": partial(model.move_filter, index, 1),
+            "✕": partial(model.remove_filter, index),
+        }
+        buttons = [controls.button(sign, action) for sign, action in actions.items()]
+        for button in buttons:
+            button.param.update(sizing_mode="fixed", **_SMALL)
+        fields = {
+            name: number_input(
+                tr(label),
+                step.arguments[name],
+                2 if name == "window" else None,
+                width=118,
+                margin=(0, 6, 3, 0),
+            )
+            for name, label in kind.arguments.items()
+        }
+        for name, field in fields.items():
+            controls.on_change(
+                field, partial(lambda name, value: model.edit_filter(index, **{name: value}), name)
+            )
+        note = help_line("")
+        note.param.update(visible=step.kind == "pole", margin=0)
+        self._fields.append((switch, fields, note))
+        look = {
+            "background": "white",
+            "border": f"1px solid {style.RULE}",
+            "border-radius": "4px",
+            "padding": "3px 6px",
+        }
+        return pn.Column(
+            pn.Row(switch, *buttons, sizing_mode="stretch_width"),
+            pn.FlexBox(*fields.values(), sizing_mode="stretch_width"),
+            note,
+            sizing_mode="stretch_width",
+            margin=(2, 14),
+            styles=look,
+        )

@@ -1,0 +1,72 @@
+"""Profiles: along a path on a grid, and their regionals."""
+
+import numpy as np
+import pandas as pd
+import scipy.fft
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from .. import _checks as check
+from .._checks import Array
+from .._errors import InputError
+from .._i18n import tr
+from ._filters import low_pass_response
+from ._grid import Raster
+from ._regional import Trend
+from ._spectrum import extend_rows
+
+
+def sample_path(vertices: ArrayLike, count: int = 300) -> pd.DataFrame:
+    """``distance``, ``easting`` and ``northing`` at even steps along straight legs."""
+    points = check.finite(vertices, "vertices")
+    if points.ndim != 2 or points.shape[1] != 2 or not np.ptp(points, axis=0).any():
+        raise InputError(tr("A line needs two or more different points."))
+    walked = np.r_[0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1))]
+    distance = np.linspace(0, walked[-1], check.whole(count, "count", at_least=2))
+    return pd.DataFrame(
+        {
+            "distance": distance,
+            "easting": np.interp(distance, walked, points[:, 0]),
+            "northing": np.interp(distance, walked, points[:, 1]),
+        }
+    )
+
+
+def grid_profile(grid: xr.DataArray, vertices: ArrayLike, count: int = 300) -> pd.DataFrame:
+    """The grid's ``value`` along a path of (easting, northing) vertices, with ``distance`` and position."""
+    path, raster = sample_path(vertices, count), Raster.of(grid)
+    if raster.local_crs:
+        raise InputError(tr("This grid is in degrees. Project it to easting and northing in metres first."))
+    return path.assign(value=raster.sample(path["easting"], path["northing"]))
+
+
+def line_regional(
+    distance: ArrayLike,
+    values: ArrayLike,
+    *,
+    degree: int = 1,
+    robust: bool = False,
+    height: float | None = None,
+    wavelength: float | None = None,
+) -> Array:
+    """The regional along a line; subtract it for the residual. Stations may be unevenly spaced.
+
+    It is the field continued up by ``height``, or what is longer than ``wavelength`` (both in metres), or else a
+    polynomial. The difference of two wavelengths' regionals is a band-pass.
+    """
+    x, _, data = check.scatter(distance, distance, values)
+    if height is None and wavelength is None:
+        return Trend.fit(x, 0 * x, data, degree, robust=robust)(x, 0 * x)
+    known = pd.Series(data).groupby(x).mean()
+    even = np.linspace(x.min(), x.max(), 4 * check.whole(len(known), "stations", at_least=3))
+    ends = np.linspace(known.iloc[0], known.iloc[-1], even.size)
+    padded = extend_rows((np.interp(even, known.index, known) - ends)[:, None])[:, 0]
+    k = 2 * np.pi * scipy.fft.rfftfreq(padded.size, even[1] - even[0])
+    response = (
+        low_pass_response(k, wavelength)
+        if wavelength is not None
+        else np.exp(-k * check.number(height, "height", at_least=0))
+    )
+    return np.interp(
+        x, even, scipy.fft.irfft(scipy.fft.rfft(padded) * response, padded.size)[: even.size] + ends
+    )
