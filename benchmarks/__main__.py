@@ -1,7 +1,7 @@
 import importlib
 import sys
 
-NAMES = ("forward", "design", "terrain", "maps", "annealing", "pages")
+NAMES = ("forward", "design", "terrain", "maps", "annealing", "inversion", "ensemble", "pages")
 
 for name in sys.argv[1:] or NAMES:
     if name not in NAMES:

@@ -20,7 +20,14 @@ from .forward._shapes import PolygonStack as PolygonStack
 from .forward._shapes import Prism as Prism
 from .forward._shapes import Sphere as Sphere
 from .forward._shapes import Voxels as Voxels
+from .inversion._ensemble import Ensemble as Ensemble
+from .inversion._ensemble import invert_ensemble as invert_ensemble
+from .inversion._estimate import estimate_run as estimate_run
 from .inversion._invert import invert as invert
+from .inversion._knowledge import borehole_cells as borehole_cells
+from .inversion._knowledge import bounds_by_depth as bounds_by_depth
+from .inversion._knowledge import horizon_cells as horizon_cells
+from .inversion._knowledge import suggest_mesh as suggest_mesh
 from .inversion._result import InversionResult as InversionResult
 from .io._calibration import read_calibration as read_calibration
 from .io._contours import read_contours as read_contours
@@ -30,8 +37,11 @@ from .io._grid_writers import write_grid as write_grid
 from .io._grids import read_grid as read_grid
 from .io._hammer_table import read_hammer as read_hammer
 from .io._magnetics import read_magnetics as read_magnetics
+from .io._model_files import write_model as write_model
+from .io._overlays import read_point_cloud as read_point_cloud
 from .io._readings import read_readings as read_readings
 from .io._stations import read_stations as read_stations
+from .io._ubc_mesh import read_ubc as read_ubc
 from .io._waypoints import write_stations as write_stations
 from .maps._clusters import STRUCTURAL_INDICES as STRUCTURAL_INDICES
 from .maps._clusters import cluster_solutions as cluster_solutions

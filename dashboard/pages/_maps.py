@@ -291,7 +291,7 @@ class _Along(View):
             MapPlot(bar="below"),
             (Chart(), Chart()),
         )
-        self._which, self._line = _map_choice(controls, "residual"), controls.picker({}, None)
+        self._which, self._line = _map_choice(controls, "residual"), controls.picker({"": ""}, "")
         self._handles = Handles(
             self._map, "vertices", lambda _, xs, ys: tab.submit(lambda: self._reshape(xs, ys), "line")
         )
@@ -312,7 +312,11 @@ class _Along(View):
         self._model.line = vertices
 
     def _chosen(self) -> str | None:
-        return self._line.value if self._line.value in self._model._data().profiles() else None
+        return (
+            self._line.value
+            if self._line.value and self._line.value in self._model._data().profiles()
+            else None
+        )
 
     def prepare(self) -> None:
         self._model.map(self._which.value)
@@ -322,7 +326,7 @@ class _Along(View):
         model, profile, unit = self._model, self._profile, self._model.observations.unit
         lines = {tr("Line {name}", name=name): name for name in model._data().profiles() if name}
         self._line.param.update(
-            options={tr("The drawn line"): None} | lines, value=self._chosen(), visible=bool(lines)
+            options={tr("The drawn line"): ""} | lines, value=self._chosen() or "", visible=bool(lines)
         )
         self._look.draw(self._map, model, self._which.value)
         self._map.show_lines(

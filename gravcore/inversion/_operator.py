@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array, Points
+from .._checks import Array
 from ..forward._mesh import Mesh
-from ..forward._sensitivity import Array32, Indices, cell_columns
+from ..forward._sensitivity import Array32, Indices, Rows, cell_columns
 
-# The share of each layer's columns (Frobenius norm) that the basis may leave out.
+# The share of each layer's columns (Frobenius norm) that the basis may leave out, for data without noise.
 TOLERANCE = 3e-4
 # Columns are padded to whole vector registers.
 _LANES = 16
@@ -43,6 +43,8 @@ class CompressedOperator:
     basis: Array32
     columns: Columns
     cells: Indices
+    # The rows of the basis that are not padding.
+    rank: int
 
     def split(self, data: Array) -> tuple[Array, float]:
         """The data's coefficients in the basis, and the squared norm of the rest, which no model can fit."""
@@ -53,48 +55,57 @@ class CompressedOperator:
         return coefficients, float(rest @ rest)
 
 
+def reachable_target(wanted: float, beyond_reach: float, count: int, rank: int) -> float:
+    """The squared misfit to aim at inside the basis. What lies outside it shows the real noise, if that is larger."""
+    seen = beyond_reach / (count - rank) if count - rank > 30 else 0.0
+    return max(wanted - beyond_reach, 0.5 * rank * max(wanted / count, seen), 1e-300)
+
+
 def compress(
-    stations: Points, weights: Array, mesh: Mesh, report: Callable[[float], None]
+    rows: Rows, mesh: Mesh, trend: Array, tolerance: float, report: Callable[[float], None]
 ) -> CompressedOperator:
-    """Build the operator for g_z. ``report`` hears the share done."""
+    """Build the operator, less its part along the orthonormal rows of ``trend``. ``report`` hears the share done."""
     # A fixed seed: the operator is a property of the geometry, not of the run.
     random = np.random.default_rng(0)
-    basis = _GrowingBasis(weights.size, random)
+    basis = _GrowingBasis(rows.mix.shape[1], tolerance, random)
+    trend32 = trend.astype(np.float32)
     cells: list[int] = []
-    rows: list[NDArray[np.int16]] = []
+    stored: list[NDArray[np.int16]] = []
     scales, norms = [], []
-    for numbers, columns in cell_columns(stations, weights, mesh._blocks[0]):
+    for numbers, columns in cell_columns(rows, mesh):
+        if trend32.size:
+            columns -= columns @ trend32.T @ trend32
         coefficients = basis.absorb(columns)
         coefficients = np.pad(coefficients, ((0, 0), (0, -coefficients.shape[1] % _LANES)))
         scale = np.abs(coefficients).max(axis=1, initial=1e-30).astype(float) / np.iinfo(np.int16).max
         rounded = np.rint(coefficients / scale[:, None])
         cells.extend(numbers)
-        rows.extend(rounded.astype(np.int16))
+        stored.extend(rounded.astype(np.int16))
         scales.append(scale)
         norms.append(np.einsum("ij,ij->i", rounded, rounded) * scale**2)
         report(len(cells) / mesh.size)
     order = random.permutation(len(cells))
-    rows = [rows[k] for k in order]
-    starts = np.cumsum([0, *map(len, rows)], dtype=np.int64)
+    stored = [stored[k] for k in order]
+    starts = np.cumsum([0, *map(len, stored)], dtype=np.int64)
     packed = Columns(
-        np.concatenate(rows), starts, np.concatenate(scales)[order], np.concatenate(norms)[order]
+        np.concatenate(stored), starts, np.concatenate(scales)[order], np.concatenate(norms)[order]
     )
     vectors = np.pad(basis.vectors, ((0, -len(basis.vectors) % _LANES), (0, 0)))
-    return CompressedOperator(vectors, packed, np.array(cells)[order])
+    return CompressedOperator(vectors, packed, np.array(cells)[order], len(basis.vectors))
 
 
 class _GrowingBasis:
     """Orthonormal rows, extended by a randomised range finder."""
 
-    def __init__(self, size: int, random: np.random.Generator) -> None:
+    def __init__(self, size: int, tolerance: float, random: np.random.Generator) -> None:
         self.vectors: Array32 = np.empty((0, size), np.float32)
-        self._random = random
+        self._random, self._tolerance = random, tolerance
         self._last_growth = 0
 
     def absorb(self, columns: Array32) -> Array32:
         """Extend the basis until it holds ``columns``, and return their coefficients."""
         rank, size = self.vectors.shape
-        allowed = TOLERANCE**2 * _energy(columns)
+        allowed = self._tolerance**2 * _energy(columns)
         probes = 32 + 2 * self._last_growth
         while len(self.vectors) < size:
             whole = probes >= len(columns)

@@ -40,7 +40,7 @@ def _next_uniform(state: int) -> tuple[int, float]:
 
 
 @inline
-def _penalty_slope(penalty: Penalty, density: Array, cell: int) -> float:
+def penalty_slope(penalty: Penalty, density: Array, cell: int) -> float:
     slope = penalty.diagonal[cell] * density[cell]
     for k in range(np.uint64(penalty.starts[cell]), np.uint64(penalty.starts[cell + 1])):
         slope += penalty.couplings[k] * density[penalty.neighbours[k]]
@@ -51,7 +51,7 @@ def _penalty_slope(penalty: Penalty, density: Array, cell: int) -> float:
 def penalty_value(penalty: Penalty, density: Array) -> float:
     total = 0.0
     for cell in range(density.size):
-        total += density[cell] * _penalty_slope(penalty, density, cell)
+        total += density[cell] * penalty_slope(penalty, density, cell)
     return total
 
 
@@ -73,7 +73,8 @@ def sweep_at_temperature(
     penalty: Penalty,
     strength: float,
     chain: Chain,
-    bounds: tuple[float, float],
+    lowest: Array,
+    highest: Array,
     temperature: float,
     sweeps: int,
     squared_energy: float,
@@ -84,12 +85,12 @@ def sweep_at_temperature(
     """
     values, starts, scales, squared_norms = columns
     density, steps, residual, random_state = chain
-    lower, upper = bounds
     state = random_state[0]
     accepted = np.zeros(density.size)
     for _ in range(sweeps):
         for cell in range(density.size):
             state, draw = _next_uniform(state)
+            lower, upper = lowest[cell], highest[cell]
             start = np.uint64(starts[cell])
             length = np.uint64(starts[cell + 1]) - start
             proposal = density[cell] + steps[cell] * (2.0 * draw - 1.0)
@@ -100,7 +101,7 @@ def sweep_at_temperature(
                 product += np.float32(values[start + np.uint64(i)]) * residual[np.uint64(i)]
             pull, curvature = product * scales[cell], squared_norms[cell]
             if strength > 0.0:
-                pull -= strength * _penalty_slope(penalty, density, cell)
+                pull -= strength * penalty_slope(penalty, density, cell)
                 curvature += strength * penalty.diagonal[cell]
                 # Jumping to the mirror point across the cell's own minimum costs no energy and is
                 # symmetric, and it carries long wavelengths far sooner than a random walk does.
@@ -128,4 +129,31 @@ def sweep_at_temperature(
     for cell in range(density.size):
         rate = accepted[cell] / sweeps
         factor = (1.0 + max(rate - 0.6, 0.0) / 0.4) / (1.0 + max(0.4 - rate, 0.0) / 0.4)
-        steps[cell] = min(max(steps[cell] * factor, 1e-9 * (upper - lower)), upper - lower)
+        span = highest[cell] - lowest[cell]
+        steps[cell] = min(max(steps[cell] * factor, 1e-9 * span), span)
+
+
+@kernel
+def descend(
+    columns: Columns,
+    penalty: Penalty,
+    strength: float,
+    density: Array,
+    residual: Array32,
+    lowest: Array,
+    highest: Array,
+    sweeps: int,
+) -> None:
+    """Move each cell in turn to its own minimum of |r|² + strength · mᵀWm."""
+    values, starts, scales, squared_norms = columns
+    for _ in range(sweeps):
+        for cell in range(density.size):
+            column, product = values[starts[cell] : starts[cell + 1]], np.float32(0)
+            for i in range(column.size):
+                product += np.float32(column[i]) * residual[i]
+            pull = product * scales[cell] - strength * penalty_slope(penalty, density, cell)
+            best = density[cell] + pull / (squared_norms[cell] + strength * penalty.diagonal[cell] + 1e-300)
+            move = min(max(best, lowest[cell]), highest[cell]) - density[cell]
+            density[cell], amount = density[cell] + move, np.float32(move * scales[cell])
+            for i in range(column.size):
+                residual[i] -= amount * np.float32(column[i])

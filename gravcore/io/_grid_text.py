@@ -15,7 +15,7 @@ from ._source import Source
 """Grids written as text: Surfer 6, ESRI ASCII, ICGEM and XYZ tables."""
 
 
-def _numbers(name: str, text: str) -> Array:
+def text_numbers(name: str, text: str) -> Array:
     text = (
         text.replace(",", "." if "." not in text and not re.search(r",[^\s;]*,", text) else " ")
         .replace(";", " ")
@@ -40,7 +40,7 @@ def _numbers(name: str, text: str) -> Array:
 
 
 def surfer_text(name: str, text: str) -> Nodes:
-    numbers = _numbers(name, text.lstrip()[4:])
+    numbers = text_numbers(name, text.lstrip()[4:])
     columns, rows, west, east, south, north = counted(name, numbers[:8], 1, 8)[0, :6]
     check_node_count(name, rows, columns)
     return Nodes(
@@ -56,7 +56,7 @@ def esri_text(name: str, text: str) -> Nodes:
         text, position
     ):
         header[entry[1].lower()], position = (
-            float(counted(name, _numbers(name, entry[2].rstrip(",")), 1, 1)[0, 0]),
+            float(counted(name, text_numbers(name, entry[2].rstrip(",")), 1, 1)[0, 0]),
             entry.end(),
         )
     try:
@@ -72,7 +72,7 @@ def esri_text(name: str, text: str) -> Nodes:
             axes.append(first + step * np.arange(int(count)))
     except KeyError as error:
         raise InputError(tr("The header of {name} lacks {key}.", name=name, key=error)) from error
-    values = counted(name, _numbers(name, text[position:]), int(rows), int(columns))
+    values = counted(name, text_numbers(name, text[position:]), int(rows), int(columns))
     return Nodes(
         np.where(values == header.get("nodata_value", -9999), np.nan, values), axes[0], axes[1][::-1]
     )
@@ -84,7 +84,7 @@ def icgem_text(name: str, text: str) -> Nodes:
     header = dict(re.findall(r"^[ \t]*(\w+)[ \t]+(\S+)", head, re.MULTILINE))
     rows, columns, gap = counted(
         name,
-        _numbers(
+        text_numbers(
             name,
             " ".join(
                 header.get(key, "nan") for key in ("latitude_parallels", "longitude_parallels", "gapvalue")
@@ -96,7 +96,7 @@ def icgem_text(name: str, text: str) -> Nodes:
     check_node_count(name, rows, columns)
     body = body.partition("\n")[2].lstrip()
     table = counted(
-        name, _numbers(name, body), int(rows * columns), max(len(body.partition("\n")[0].split()), 3)
+        name, text_numbers(name, body), int(rows * columns), max(len(body.partition("\n")[0].split()), 3)
     )
     nodes = lattice_of(name, table[:, 0], table[:, 1], np.where(table[:, -1] == gap, np.nan, table[:, -1]))
     return nodes._replace(

@@ -15,6 +15,7 @@ from scipy.spatial import KDTree
 from .. import _checks as check
 from .._errors import InputError
 from .._i18n import mark, tr
+from .._rounding import round_number
 from ..forward._fields import NINE, SIGNALS, VECTOR
 from ..forward._ground import ground_heights
 from ..maps._clusters import cluster_solutions
@@ -354,7 +355,7 @@ class AnomalyMap(GriddingSteps):
         automatic |= self._regional_lengths(data.extent) | {
             "structural_index": 2.0 if data.field in VECTOR else 3.0,
             "window": min(11, *grid.shape),
-            "max_depth": setting.round_number(data.extent),
+            "max_depth": round_number(data.extent),
             "cluster_distance": 2 * (self.spacing or automatic["spacing"]),
         }
         rules = {

@@ -11,9 +11,9 @@ import pandas as pd
 from .. import _checks as check
 from .._checks import Region
 from .._i18n import mark, tr
+from .._rounding import round_number
 from ..forward._body import Solid
 from ..forward._shapes import Cylinder, Ellipsoid, PolygonStack, Prism, Sphere
-from . import _settings as setting
 
 SHAPES: dict[str, tuple[type, str]] = {
     "prism": (Prism, mark("Prism")),
@@ -70,7 +70,7 @@ def edited_body(body: Solid, changes: dict[str, Any]) -> Solid:
 
 def new_body(shape: str, region: Region, ground: float, count: int) -> Solid:
     """A body that suits the scale of the region, a little apart from the ``count`` before it."""
-    size = setting.round_number(min(region[1] - region[0], region[3] - region[2]) / 8)
+    size = round_number(min(region[1] - region[0], region[3] - region[2]) / 8)
     turn = 2.4 * count
     x = size * round((region[0] + region[1]) / 2 / size + 2 * math.cos(turn))
     y = size * round((region[2] + region[3]) / 2 / size + 2 * math.sin(turn))

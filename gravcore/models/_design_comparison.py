@@ -10,6 +10,7 @@ import param
 from .. import _checks as check
 from .._errors import InputError, warn
 from .._i18n import mark, tr
+from .._rounding import round_number
 from ..design._layouts import Layout
 from ..design._route import Route, walking_order
 from ..design._simulation import score_table
@@ -66,7 +67,7 @@ class DesignComparison(CostlyModel):
 
     def _compute(self) -> dict[str, Any]:
         peak = float(np.abs(self.source._trial.unshifted).max()) or 1.0
-        return {"automatic": {"error_limit": setting.round_number(0.4 * peak)}}
+        return {"automatic": {"error_limit": round_number(0.4 * peak)}}
 
     def _job_inputs(self) -> tuple:
         return self.source._trial, self.draws, self.source.seed

@@ -15,6 +15,7 @@ from .._checks import Array, Region
 from .._crs import in_metres, parse_crs
 from .._errors import InputError, warn
 from .._i18n import mark, tr
+from .._rounding import round_number
 from ..design._area import Area
 from ..design._detection import detection_chance, detection_threshold
 from ..design._layouts import Layout, enough_stations, own_places
@@ -304,13 +305,13 @@ class GridDesign(CostlyModel, Observed):
             "noise": peak / 70,
         }
         automatic = {
-            name: setting.round_number(value) if name == "noise" else float(f"{value:.3g}")
+            name: round_number(value) if name == "noise" else float(f"{value:.3g}")
             for name, value in automatic.items()
         }
         quadrant, uncertainty, height, noise = (
             value if getattr(self, name) is None else getattr(self, name) for name, value in automatic.items()
         )
-        step = setting.round_number(extent / 200)
+        step = round_number(extent / 200)
         self.param["quadrant"].softbounds, self.param["quadrant"].step = (5 * step, 100 * step), step
         errors = {
             "noise": noise,

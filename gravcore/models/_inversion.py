@@ -10,9 +10,11 @@ import param
 
 from .._errors import InputError, warn
 from .._i18n import mark, tr
+from .._rounding import round_number
 from ..forward._mesh import Mesh
-from ..inversion._invert import MOST_CELLS, checked_bounds, invert
+from ..inversion._invert import invert
 from ..inversion._noise import estimate_noise
+from ..inversion._problem import MOST_CELLS, checked_bounds
 from ..inversion._result import InversionResult
 from . import _settings as setting
 from ._base import Result
@@ -137,7 +139,7 @@ def _has_errors(data: Observations) -> bool:
 
 def _automatic(data: Observations) -> dict[str, float]:
     west, east, south, north = data.region
-    margin = setting.round_number(0.12 * data.extent)
+    margin = round_number(0.12 * data.extent)
     area = (east - west + 2 * margin) * (north - south + 2 * margin)
     if _has_errors(data):
         noise = float(np.median(data.column("sigma")))
@@ -145,9 +147,9 @@ def _automatic(data: Observations) -> dict[str, float]:
         noise = estimate_noise(*(data.column(name) for name in ("easting", "northing", "anomaly")))
     return {
         "margin": margin,
-        "cell_size": setting.round_number(math.sqrt(area / np.clip(8 * len(data.table), 600, 1400))),
+        "cell_size": round_number(math.sqrt(area / np.clip(8 * len(data.table), 600, 1400))),
         "top": math.floor(data.column("upward").min() * 100) / 100,
-        "thickness": setting.round_number(0.35 * data.extent),
+        "thickness": round_number(0.35 * data.extent),
         "noise": float(f"{noise:.3g}"),
     }
 

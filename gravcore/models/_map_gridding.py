@@ -13,6 +13,7 @@ import xarray as xr
 from .._checks import Array
 from .._errors import InputError
 from .._i18n import mark, tr
+from .._rounding import round_number
 from ..maps._fill import fill_blanks
 from ..maps._filters import band_pass, upward_continuation
 from ..maps._grid import Raster, make_grid
@@ -183,8 +184,8 @@ class GriddingSteps(Observed):
 
     def _regional_lengths(self, extent: float) -> dict[str, float]:
         return {
-            "regional_height": self.regional_height or setting.round_number(extent / 8),
-            "longest": self.longest or setting.round_number(extent / 2),
+            "regional_height": self.regional_height or round_number(extent / 8),
+            "longest": self.longest or round_number(extent / 2),
         }
 
     def _separated(self, data: Observations, surface: xr.DataArray) -> tuple[xr.DataArray, Observations]:
@@ -253,10 +254,7 @@ def _automatic(data: Observations, gridder: Gridder) -> dict[str, float]:
     spacing = np.clip(
         data.usual_spacing() / 3, data.extent / (300 if len(data.table) < 20_000 else 700), data.extent / 60
     )
-    found = {
-        "spacing": setting.round_number(spacing),
-        "max_distance": setting.round_number(gridder.usual_reach()),
-    }
+    found = {"spacing": round_number(spacing), "max_distance": round_number(gridder.usual_reach())}
     return found | (
         {"source_depth": float(f"{gridder.depth:.3g}")} if gridder.method == "equivalent_sources" else {}
     )

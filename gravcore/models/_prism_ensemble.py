@@ -12,6 +12,7 @@ from .. import _checks as check
 from .._checks import Array, Coordinates, Points, Region
 from .._errors import InputError
 from .._i18n import mark, tr
+from .._rounding import round_number
 from ..forward._body import Solid, Triple
 from ..forward._body_fields import checked_bodies, gravity_fields, magnetic_fields
 from ..forward._fields import FIELD_UNITS, GRAVITY_FIELDS, MAGNETIC_FIELDS, handed_over, warn_of_singular
@@ -185,7 +186,7 @@ class PrismEnsemble(Observed):
             return x.min() - pad, x.max() + pad, y.min() - pad, y.max() + pad
         boxes = np.array([body.box for body in self.bodies] or [(-100, 100, -100, 100, -100, 0)], float)
         low, high = boxes[:, ::2].min(axis=0), boxes[:, 1::2].max(axis=0)
-        pad = setting.round_number(max(*(high - low), abs(self.height - low[2])))
+        pad = round_number(max(*(high - low), abs(self.height - low[2])))
         return check.region((low[0] - pad, high[0] + pad, low[1] - pad, high[1] + pad))
 
     def _own_stations(self) -> Points:
