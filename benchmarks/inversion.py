@@ -70,10 +70,9 @@ def _cenote() -> None:
     data = gc.body_gravity(few, gc.Ellipsoid((22, 15, -10), (9, 6, 5), density=-1200)) + random.normal(
         0, 0.001, 177
     )
+    noisy["bounds"] = -1200, 1200
     for method in ("least_squares", "annealing"):
-        seconds, result = timed(
-            partial(gc.invert, few, data, fine, method=method, **noisy | {"bounds": (-1200, 1200)})
-        )
+        seconds, result = timed(partial(gc.invert, few, data, fine, method=method, **noisy))
         print(
             f"  177 stations, 108,000 cells, {method}: χ²/N {result.chi_square:.2f}, {seconds:.1f} s",
             flush=True,

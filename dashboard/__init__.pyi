@@ -4,5 +4,6 @@ from .pages._design import DesignPage as DesignPage
 from .pages._inversion import InversionPage as InversionPage
 from .pages._maps import MapsPage as MapsPage
 from .pages._model import ModelPage as ModelPage
+from .pages._profile import ProfilePage as ProfilePage
 from .pages._survey import SurveyPage as SurveyPage
 from .pages._terrain import TerrainPage as TerrainPage

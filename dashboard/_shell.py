@@ -17,6 +17,7 @@ from .pages._design import DesignPage
 from .pages._inversion import InversionPage
 from .pages._maps import MapsPage
 from .pages._model import ModelPage
+from .pages._profile import ProfilePage
 from .pages._survey import SurveyPage
 from .pages._terrain import TerrainPage
 
@@ -27,6 +28,7 @@ _PAGES: dict[str, type[Page]] = {
     "survey": SurveyPage,
     "terrain": TerrainPage,
     "anomaly_map": MapsPage,
+    "profile": ProfilePage,
     "inversion": InversionPage,
 }
 _BUSY = f"""

@@ -12,6 +12,9 @@ from .forward._body_fields import body_magnetic as body_magnetic
 from .forward._magnetism import magnetization as magnetization
 from .forward._mesh import Mesh as Mesh
 from .forward._mesh_fields import mesh_gravity as mesh_gravity
+from .forward._polygons import Extrusion as Extrusion
+from .forward._polygons import polygon_gravity as polygon_gravity
+from .forward._polygons import polygon_magnetic as polygon_magnetic
 from .forward._prisms import prism_gravity as prism_gravity
 from .forward._prisms import prism_magnetic as prism_magnetic
 from .forward._shapes import Cylinder as Cylinder
@@ -20,6 +23,7 @@ from .forward._shapes import PolygonStack as PolygonStack
 from .forward._shapes import Prism as Prism
 from .forward._shapes import Sphere as Sphere
 from .forward._shapes import Voxels as Voxels
+from .forward._slices import model_section as model_section
 from .inversion._ensemble import Ensemble as Ensemble
 from .inversion._ensemble import invert_ensemble as invert_ensemble
 from .inversion._estimate import estimate_run as estimate_run
@@ -29,6 +33,7 @@ from .inversion._knowledge import bounds_by_depth as bounds_by_depth
 from .inversion._knowledge import horizon_cells as horizon_cells
 from .inversion._knowledge import suggest_mesh as suggest_mesh
 from .inversion._result import InversionResult as InversionResult
+from .inversion._section_fit import Free as Free
 from .io._calibration import read_calibration as read_calibration
 from .io._contours import read_contours as read_contours
 from .io._drawings import Sections as Sections
@@ -38,7 +43,10 @@ from .io._grids import read_grid as read_grid
 from .io._hammer_table import read_hammer as read_hammer
 from .io._magnetics import read_magnetics as read_magnetics
 from .io._model_files import write_model as write_model
+from .io._overlays import read_boreholes as read_boreholes
+from .io._overlays import read_photo as read_photo
 from .io._overlays import read_point_cloud as read_point_cloud
+from .io._profile_table import read_profile as read_profile
 from .io._readings import read_readings as read_readings
 from .io._stations import read_stations as read_stations
 from .io._ubc_mesh import read_ubc as read_ubc
@@ -83,6 +91,7 @@ from .models._grid_design import GridDesign as GridDesign
 from .models._grid_file import GridFile as GridFile
 from .models._inversion import Inversion as Inversion
 from .models._prism_ensemble import PrismEnsemble as PrismEnsemble
+from .models._profile_model import ProfileModel as ProfileModel
 from .models._project import Project as Project
 from .models._survey import Survey as Survey
 from .reduction._adjustment import Adjustment as Adjustment
@@ -113,3 +122,4 @@ from .reduction._topography import isostatic_correction as isostatic_correction
 from .reduction._topography import topography_gravity as topography_gravity
 from .report._field_sheet import field_sheet as field_sheet
 from .report._map_figure import map_figure as map_figure
+from .report._profile_figure import profile_figure as profile_figure

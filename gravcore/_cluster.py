@@ -1,5 +1,6 @@
 """Independent tasks, on this computer's threads or on a Dask cluster."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TypeVar
@@ -35,3 +36,8 @@ def task_runner(cluster: str | None) -> Iterator[Callable[[Callable[[T], R], Seq
 def batch_size(cluster: str | None) -> int:
     """How many tasks to hand out between two reports of progress."""
     return 64 if cluster else thread_count()
+
+
+def default_cluster() -> str | None:
+    """The scheduler that models use. It is the server's to name, never a browser's or a project file's."""
+    return os.environ.get("GRAVCORE_CLUSTER") or None

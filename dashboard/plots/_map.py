@@ -12,6 +12,7 @@ from bokeh.plotting import figure
 from numpy.typing import ArrayLike
 
 from gravcore._i18n import tr
+from gravcore.io._overlays import Photo
 from gravcore.maps._relief import Limits, colour_limits, contour_lines, round_levels, sunlight, thinned
 from gravcore.models._base import same
 from gravcore.models._observations import Observations
@@ -163,11 +164,12 @@ class MapPlot:
                 renderers, key=lambda renderer: renderer.name not in ("image", "detail")
             )
 
-    def show_image(self, values: np.ndarray, box: Sequence[float]) -> None:
+    def show_image(self, values: np.ndarray, box: Sequence[float], frame: bool = True) -> None:
         """Values that fill the box (left, right, bottom, top), with the first row at the bottom."""
         if self._layer("image", "image", _image_data(values, box), color_mapper=self.colours, level="image"):
             self._hover("image", [(tr("Value"), "@image{0[.]0000}"), ("x, y (m)", "$x{0[.]0}, $y{0[.]0}")])
-        self.frame(box)
+        if frame:
+            self.frame(box)
 
     def show_points(
         self, name: str, x: ArrayLike, y: ArrayLike, *, values: ArrayLike | None = None,
@@ -197,6 +199,32 @@ class MapPlot:
     def show_rings(self, name: str, rings: Sequence[np.ndarray], **look: Any) -> None:
         """Lines given as arrays of (x, y) vertices."""
         self.show_lines(name, [ring[:, 0] for ring in rings], [ring[:, 1] for ring in rings], **look)
+
+    def show_photo(self, photo: Photo | None) -> None:
+        """Half see-through, over the image."""
+        if photo is None:
+            self.hide("photo")
+        elif not self._is_drawn("photo", photo):
+            left, right, bottom, top = photo.box
+            pixels = np.ascontiguousarray(photo.pixels).view(np.uint32)[..., 0]
+            data = {"image": [pixels], "x": [left], "y": [bottom], "dw": [right - left], "dh": [top - bottom]}
+            self._layer("photo", "image_rgba", data, global_alpha=0.55, level="underlay")
+
+    def show_bodies(
+        self, rings: Sequence[np.ndarray], colours: list[str], names: list[str], opacity: float
+    ) -> None:
+        """Filled polygons, named on hover."""
+        data = {
+            "xs": [ring[:, 0] for ring in rings],
+            "ys": [ring[:, 1] for ring in rings],
+            "colour": colours,
+            "name": names,
+        }
+        if self._layer(
+            "bodies", "patches", data, fill_color="colour", line_color=style.INK, level="underlay"
+        ):
+            self._hover("bodies", [("", "@name")])
+        self._layers["bodies"].glyph.fill_alpha = opacity
 
     def show_areas(self, name: str, rings: Sequence[np.ndarray], **look: Any) -> None:
         self._layer(

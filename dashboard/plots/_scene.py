@@ -23,11 +23,11 @@ _LIGHT = np.array([-0.35, -0.55, 0.76])
 
 
 class Layer(NamedTuple):
-    """Triangles (n, 3, 3) or points (n, 1, 3), coloured by ``values`` or all in one ``colour``."""
+    """Triangles (n, 3, 3) or points (n, 1, 3), coloured by ``values`` or by ``colour``: one code, or RGB for each."""
 
     corners: np.ndarray
     values: ArrayLike | None = None
-    colour: str = style.INK
+    colour: str | np.ndarray = style.INK
     opacity: float = 1.0
 
 
@@ -87,7 +87,7 @@ def _packed(values: np.ndarray, kind: str) -> str:
 
 
 def _colours(layer: Layer, palette: Sequence[str], limits: Limits) -> np.ndarray:
-    codes = [layer.colour] if layer.values is None else palette
+    codes = [layer.colour] if layer.values is None and isinstance(layer.colour, str) else palette
     table = np.array([list(bytes.fromhex(code[1:7])) for code in codes], float)
     shares = (
         np.zeros(1)
@@ -99,7 +99,9 @@ def _colours(layer: Layer, palette: Sequence[str], limits: Limits) -> np.ndarray
         table[np.rint(shares.clip(0, 1) * (len(table) - 1)).astype(int), None],
         255 * layer.opacity,
     )
-    if layer.corners.shape[1] == 3:
+    if not isinstance(layer.colour, str):
+        colours[..., :3] = layer.colour[:, None]
+    elif layer.corners.shape[1] == 3:
         normals = np.cross(*(layer.corners[:, k] - layer.corners[:, 0] for k in (1, 2)))
         facing = np.abs(normals @ _LIGHT) / np.maximum(np.linalg.norm(normals, axis=1), 1e-300)
         colours[..., :3] *= np.minimum(0.5 + 0.62 * facing, 1)[:, None, None]

@@ -2,8 +2,8 @@
 
 import io
 import math
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from html import escape
 from typing import Any
 
@@ -13,6 +13,7 @@ import param
 from gravcore._errors import InputError
 from gravcore._i18n import tr
 from gravcore.models._base import Model
+from gravcore.models._jobs import CostlyModel
 
 from .. import _style as style
 from .._tab import Action, Tab
@@ -92,6 +93,17 @@ class Controls:
             self.on_sync(lambda: button.param.update(disabled=not enabled()))
         return button
 
+    def run_and_cancel(self, model: CostlyModel, label: str | None = None) -> list[Any]:
+        bar = pn.indicators.Progress(
+            value=0, max=100, active=False, height=6, margin=(4, 14, 2, 14), sizing_mode="stretch_width"
+        )
+        self.on_sync(lambda: bar.param.update(value=round(100 * model.progress)))
+        run = self.button(label or tr("Run"), model.start, main=True, enabled=lambda: not model.running)
+        return [
+            side_by_side(run, self.button(tr("Cancel"), model.cancel, enabled=lambda: model.running)),
+            bar,
+        ]
+
     def form_button(self, label: str, action: Action) -> Any:
         button = self.button(label, action, main=True)
         button.param.update(sizing_mode="fixed", width=190, height=32, margin=(8, 6))
@@ -158,14 +170,20 @@ class Controls:
         card.param.watch(fill, "collapsed")
         return self.only(when, card)
 
-    def sync(self) -> None:
+    @contextmanager
+    def silently(self) -> Iterator[None]:
+        """Set widgets without it counting as the user's doing."""
         self._syncing = True
         try:
+            yield
+        finally:
+            self._syncing = False
+
+    def sync(self) -> None:
+        with self.silently():
             for update in self._updates:
                 with suppress(InputError):
                     update()
-        finally:
-            self._syncing = False
 
 
 def with_help(widget: Any, text: str) -> pn.Column:

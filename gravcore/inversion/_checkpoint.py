@@ -16,6 +16,10 @@ from .._i18n import tr
 from ._annealing import AnnealingState
 
 
+class StaleCheckpoint(InputError):
+    pass
+
+
 class Checkpoint:
     def __init__(self, path: str | os.PathLike[str], seconds: float, *inputs: object) -> None:
         self._path, self._seconds, self._last = Path(path).expanduser(), seconds, time.monotonic()
@@ -40,7 +44,7 @@ class Checkpoint:
                 tr("{name} is not a checkpoint. Give another path.", name=self._path.name)
             ) from error
         if fingerprint != self._fingerprint:
-            raise InputError(
+            raise StaleCheckpoint(
                 tr(
                     "The checkpoint {name} is of a run with other data or settings. Delete it, or give another path.",
                     name=self._path.name,

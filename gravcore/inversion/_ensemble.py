@@ -26,8 +26,11 @@ from ._sweeps import subtract_fields
 
 # Each member's depth weighting and smoothing length are drawn between these multiples of the usual ones.
 _POWERS, _LENGTHS = (0.6, 1.5), (0.3, 3.0)
+# A compact model runs to its bounds, which are only limits. So members also differ in how sharp they are, and in
+# the share of the bounds that they may use.
+_SHARPNESS, _BOUND_SHARES = (0.3, 1.0), (0.5, 1.15)
 # Each member is drawn toward its own random field, whose spread is this share of the bounds.
-_PRIOR_SPREAD = 0.1
+_PRIOR_SPREAD = 0.02
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -95,21 +98,25 @@ class _Member(NamedTuple):
     variance: float
     limits: tuple[Array, Array]
     prior: Array
+    bound_share: float = 1.0
 
 
 def _solve(member: _Member) -> Array:
-    space, regularizer, data, target, variance, (lower, upper), prior = member
-    limits = lower - prior, upper - prior
-    *_, (_, change, _) = least_squares(
-        space,
-        subtract_fields(space.columns, prior, data),
-        target,
-        limits,
-        np.clip(0.0, *limits),
-        regularizer,
-        variance,
+    space, regularizer, data, target, variance, (lower, upper), prior, share = member
+    rest = np.clip(0.0, lower, upper)
+    limits = (
+        (lower - prior, upper - prior)
+        if share == 1
+        else (rest + share * (lower - rest) - prior, rest + share * (upper - rest) - prior)
     )
-    return prior + change
+    wanted = subtract_fields(space.columns, prior, data)
+    *_, (_, change, misfit) = least_squares(
+        space, wanted, target, limits, np.clip(0.0, *limits), regularizer, variance
+    )
+    # The data may need the whole of the bounds.
+    return (
+        _solve(member._replace(bound_share=1.0)) if share < 1 and misfit > 1.15 * target else prior + change
+    )
 
 
 def invert_ensemble(
@@ -129,7 +136,7 @@ def invert_ensemble(
     progress: Callable[[float], object] | None = None,
     cancel: Event | None = None,
 ) -> Ensemble:
-    """Least-squares models, each with its own noise, depth weighting, smoothing length and random reference.
+    """Least-squares models, each with its own noise, depth weighting, smoothing, sharpness and random reference.
 
     The arguments are those of :func:`invert`. ``cluster`` is the address of a Dask scheduler, which gives the same
     members as local threads do. Cancelling keeps the members that are done.
@@ -175,10 +182,24 @@ def invert_ensemble(
         noise = random.normal(0, variance**0.5, coefficients.size) * (
             np.arange(coefficients.size) < operator.rank
         )
-        regularizer = Regularizer(mesh, operator, compact, power=random.uniform(*_POWERS), length=length)
+        regularizer = Regularizer(
+            mesh,
+            operator,
+            compact,
+            power=random.uniform(*_POWERS),
+            length=length,
+            sharpness=random.uniform(*_SHARPNESS),
+        )
         prior = _PRIOR_SPREAD * spans * _random_field(mesh, random)[order]
         return _Member(
-            space, regularizer, coefficients + noise, target + float(noise @ noise), variance, limits, prior
+            space,
+            regularizer,
+            coefficients + noise,
+            target + float(noise @ noise),
+            variance,
+            limits,
+            prior,
+            min(random.uniform(*_BOUND_SHARES), 1.0),
         )
 
     free = np.full(mesh.size, -np.inf), np.full(mesh.size, np.inf)

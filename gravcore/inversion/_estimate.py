@@ -56,7 +56,9 @@ def estimate_run(data: int, mesh: Mesh, *, method: str = "annealing", sweeps: in
         )
         each = 2e-10 * entries + 3e-8 * mesh.size
         seconds += (
-            800 * (each + 4e-10 * rank**2) + 2e-10 * rank**3 if method == "least_squares" else sweeps * each
+            800 * (each + 4e-10 * rank**2) + 2e-10 * rank**3
+            if method == "least_squares"
+            else 0.4 * sweeps * each
         )
         memory += 28 * rank**2 * (method == "least_squares")
     return RunEstimate(seconds, memory / 2**30)

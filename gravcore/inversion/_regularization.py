@@ -76,8 +76,10 @@ class Regularizer:
         *,
         power: float = 1.0,
         length: float = 1.0,
+        sharpness: float = 1.0,
     ) -> None:
         self.compact, volumes, place = compact, mesh.volumes[operator.cells], np.argsort(operator.cells)
+        self._faint = _FAINT**sharpness
         felt = np.sqrt(operator.columns.squared_norms) / volumes
         weight = np.maximum(felt / (felt.max() or 1), 1e-7) ** (power * _DEPTH_POWER)
         first, second, conductance = cell_faces(mesh)
@@ -101,7 +103,7 @@ class Regularizer:
         """
         size, squares = self.size, model * model
         if self.compact and focus > 0 and squares.any():
-            factors = 1 / (1 + squares / (squares.max() * _FAINT ** (2 * focus)))
+            factors = 1 / (1 + squares / (squares.max() * self._faint ** (2 * focus)))
             # The penalty keeps its value, so that its strength need not be found anew.
             size = size * factors * (size * squares).sum() / (size * factors * squares).sum()
         return self._rough._replace(diagonal=self._rough.diagonal + size)

@@ -6,7 +6,8 @@ import math
 import re
 import struct
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -83,7 +84,8 @@ def read_point_cloud(path: Readable, *, crs: Any = None, most: int = _MOST_POINT
     return pd.DataFrame({"easting": x, "northing": y, "upward": z})
 
 
-class Photo(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Photo:
     """(rows, columns, RGBA) with the south row first, over west, east, south and north."""
 
     pixels: np.ndarray

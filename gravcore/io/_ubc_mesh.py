@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -74,7 +75,7 @@ def read_ubc(mesh: Readable, model: Readable | None = None) -> tuple[Mesh, Array
 def ubc_files(mesh: Mesh, density: ArrayLike) -> tuple[bytes, bytes]:
     """A segmented mesh is written on the grid that holds all its edges."""
     block = mesh._common_block
-    lines = [
+    lines: list[Any] = [
         block.shape[::-1],
         (block.easting[0], block.northing[0], block.upward[0]),
         np.diff(block.easting),

@@ -52,3 +52,6 @@ def sunlight(grid: xr.DataArray, azimuth: float) -> Array:
     facing = -east * np.sin(np.radians(azimuth)) - north * np.cos(np.radians(azimuth))
     known = facing[np.isfinite(facing)]
     return np.tanh(facing / (2 * known.std() if known.size and known.std() else 1))
+
+
+BODY_COLOURS = ("#9ecae8", "#d9b382", "#b8d4a3", "#e8a598", "#c3b1dc", "#f0dc82", "#a8b8bf", "#e7b6d2")

@@ -8,6 +8,7 @@ import pandas as pd
 import param
 
 from .. import _checks as check
+from .._cluster import default_cluster
 from .._errors import InputError, warn
 from .._i18n import mark, tr
 from .._rounding import round_number
@@ -80,7 +81,7 @@ class DesignComparison(CostlyModel):
             for done, (side, points) in enumerate(reversed(_DESIGNS)):
                 layout = Layout("stratified", side * max(trial.area.spans) / 20, points)
                 try:
-                    for scores in trial.scores(layout, draws, seed):
+                    for scores in trial.scores(layout, draws, seed, default_cluster()):
                         if job.cancel.is_set():
                             return None
                         table = score_table(scores)

@@ -12,6 +12,7 @@ from ..forward._prisms import prism_gravity
 from ..io._export import csv_bytes
 from ..io._source import Source
 from ._example_bodies import cenote_model, cube_model, salt_dome_model, sinkhole_model, step_model
+from ._example_profiles import load_puebla_line, load_valley
 from ._example_surveys import load_cone, load_gravity_days, load_magnetic_days, load_mountains
 from ._survey import Survey
 
@@ -73,6 +74,7 @@ def _modelled(title: str, settings: Callable[[], dict[str, Any]]) -> Example:
     def apply(project: "Project") -> None:
         project.ensemble._replace(**settings())
         project.send(project.ensemble)
+        project.inversion.param.update(method="least_squares", regularization="compact")
 
     return Example(title, apply, "ensemble")
 
@@ -88,6 +90,11 @@ def _surveyed(
     return Example(title, apply, page)
 
 
+def _puebla_line(project: "Project") -> None:
+    _puebla(project)
+    load_puebla_line(project.profile, project.survey)
+
+
 EXAMPLES = {
     "puebla": Example(mark("Puebla, Mexico (field data)"), _puebla),
     "two_bodies": Example(mark("Ore body and basin (synthetic)"), _two_bodies),
@@ -99,6 +106,10 @@ EXAMPLES = {
     ),
     "cone": _surveyed(mark("Cone (synthetic)"), load_cone, "terrain", -500.0, 500.0),
     "mountains": _surveyed(mark("Mountain survey (synthetic)"), load_mountains, "terrain", -300.0, 900.0),
+    "valley": Example(
+        mark("Valley profile (synthetic)"), lambda project: load_valley(project.profile), "profile"
+    ),
+    "puebla_line": Example(mark("Puebla, line I (field data)"), _puebla_line, "profile"),
     "cube": _modelled(mark("Cube (synthetic)"), cube_model),
     "step": _modelled(mark("Step model (synthetic)"), step_model),
     "cenote": _modelled(mark("Cenote (synthetic)"), cenote_model),

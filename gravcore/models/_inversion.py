@@ -1,25 +1,47 @@
 """Densities from a survey's anomalies."""
 
-import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from pathlib import Path
+from typing import Any, cast
 
 import numpy as np
+import pandas as pd
 import param
 
-from .._errors import InputError, warn
+from .._checks import Array
+from .._cluster import default_cluster
+from .._errors import InputError
 from .._i18n import mark, tr
-from .._rounding import round_number
-from ..forward._mesh import Mesh
+from ..forward._body_fields import body_densities
+from ..inversion._checkpoint import StaleCheckpoint
+from ..inversion._data import Dataset
+from ..inversion._ensemble import Ensemble, invert_ensemble
+from ..inversion._estimate import RunEstimate, estimate_run
 from ..inversion._invert import invert
-from ..inversion._noise import estimate_noise
-from ..inversion._problem import MOST_CELLS, checked_bounds
-from ..inversion._result import InversionResult
+from ..inversion._result import InversionResult, result_for
+from ..io._source import Readable, load
+from ..io._ubc_mesh import read_ubc
 from . import _settings as setting
-from ._base import Result
+from ._codec import register_kinds
+from ._inversion_setup import InversionSetup
 from ._jobs import CostlyModel, Job
-from ._observations import Observations, Observed, usable_rows
+from ._observations import Observations
+
+_MOST_RUNS = 6
+_SCHEDULE = (
+    "method",
+    "regularization",
+    "seed",
+    "initial_temperature",
+    "cooling_rate",
+    "temperatures",
+    "sweeps",
+    "constraint_depth",
+    "slack",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,53 +50,80 @@ class Run:
 
     result: InversionResult
     data: Observations
+    title: str
+    seconds: float
+
+    @cached_property
+    def truth(self) -> Array | None:
+        """The true model on the run's mesh, for synthetic data."""
+        return body_densities(self.data.truth, self.result.mesh, 2) if self.data.truth else None
 
 
-class Inversion(CostlyModel):
-    """Anneals the observations of ``source``: an :class:`AnomalyMap`'s residual, or a :class:`Survey`."""
+class Inversion(InversionSetup):
+    """Inverts the observations of ``source``: an :class:`AnomalyMap`'s residual, a :class:`Survey` or a synthetic survey.
 
-    source = param.ClassSelector(
-        class_=Observed, instantiate=False, doc="The model whose observations are fitted."
+    Set the attribute ``checkpoint`` to a path to let annealing resume after a crash.
+    """
+
+    method = setting.choice(
+        "annealing",
+        mark("Method"),
+        mark("Least squares is the fastest to fit."),
+        {
+            "annealing": mark("Annealing"),
+            "least_squares": mark("Bounded least squares"),
+            "hybrid": mark("Hybrid"),
+            "backprojection": mark("Back-projection"),
+        },
     )
     regularization = setting.choice(
-        "smooth", mark("Model style"), mark("Smooth fits to the noise; classic fits all, with speckle."),
-        {"smooth": mark("Smooth"), None: mark("Classic, no regularisation")},
-    )  # fmt: skip
-    lower = setting.number(
-        -600.0, mark("Lower bound (kg/m³)"), mark("The lightest contrast allowed."), step=50
-    )
-    upper = setting.number(600.0, mark("Upper bound (kg/m³)"), mark("The densest contrast allowed."), step=50)
-    noise = setting.positive(None, mark("Noise (mGal)"), mark("How closely a smooth model should fit."))
-    cell_size = setting.positive(None, mark("Cell width (m)"), mark("East and north; smaller takes longer."))
-    layers = setting.whole(14, mark("Layers"), mark("Cells from top to bottom."), (1, 200))
-    top = setting.number(
-        None, mark("Top of the mesh (m)"), mark("A height; by default the lowest station's.")
-    )
-    thickness = setting.positive(None, mark("Thickness (m)"), mark("From the top of the mesh to its bottom."))
-    margin = setting.number(
-        None, mark("Margin (m)"), mark("How far the mesh goes past the stations."), (0, None)
+        "smooth",
+        mark("Model style"),
+        mark("Classic fits the noise too, with speckle."),
+        {"smooth": mark("Smooth"), "compact": mark("Compact"), None: mark("Classic, no regularisation")},
     )
     initial_temperature = setting.positive(
-        1.0, mark("Initial temperature (mGal)"), mark("Hotter forgets the starting model sooner.")
+        None, mark("Initial temperature (mGal or E)"), mark("Leave it empty to find it from the data.")
     )
     cooling_rate = setting.number(
-        0.9, mark("Cooling rate"), mark("Each temperature as a share of the last."), (0, 1),
-        inclusive_bounds=(False, False), step=0.01,
-    )  # fmt: skip
+        0.93,
+        mark("Cooling rate"),
+        mark("Each temperature as a share of the last."),
+        (0, 1),
+        inclusive_bounds=(False, False),
+        step=0.01,
+    )
     temperatures = setting.whole(
-        250, mark("Temperatures"), mark("The length of the run, at ten sweeps each."), (1, 100_000), step=50
+        300, mark("Temperatures"), mark("The most that a run goes through."), (1, 100_000), step=50
+    )
+    sweeps = setting.whole(10, mark("Sweeps"), mark("Moves of each cell at each temperature."), (1, 1000))
+    stop_early = setting.switch(True, mark("Stop early"), mark("When the misfit no longer changes."))
+    constraint_depth = setting.number(
+        None, mark("Constrained depth (m)"), mark("Empty takes the top tenth of the mesh."), (0, None)
+    )
+    slack = setting.number(
+        0.1,
+        mark("Slack (share of the bounds)"),
+        mark("How far it may leave the back-projection."),
+        (0, 1),
+        step=0.05,
     )
     seed = setting.whole(0, mark("Seed"), mark("The same seed repeats a run."), (0, None))
 
-    mesh = Result[Mesh]("The mesh that the next run will use.")
-    observations = Result[Observations]("The data that the next run will fit.")
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self.checkpoint: Path | None = None
+        self.uncertainty = Uncertainty(source=self)
 
-    _PER_DATASET = ("noise", "cell_size", "top", "thickness", "margin")
+    @property
+    def runs(self) -> tuple[Run, ...]:
+        """The last six, oldest first."""
+        return self._outcome or ()
 
     @property
     def result(self) -> InversionResult | None:
-        """The last finished run; see ``out_of_date``."""
-        return self._outcome.result if self._outcome else None
+        """The last run's; see ``out_of_date``."""
+        return self.runs[-1].result if self.runs else None
 
     def run(self) -> InversionResult:
         """Run to the end in this thread. :meth:`start` does the same in the background."""
@@ -83,90 +132,175 @@ class Inversion(CostlyModel):
             raise InputError(tr("The run was stopped before it had a model."))
         return self.result
 
-    def _compute(self) -> dict[str, Any]:
-        if self.source is None:
-            raise InputError(tr("The inversion has no data yet. Give it a source."))
-        checked_bounds((self.lower, self.upper))
-        given: Observations = self.source.observations
-        data = self._stage("data", (given,), lambda: _with_heights(given))
-        automatic = self._stage("automatic", (data,), lambda: _automatic(data))
-        size, top, thickness, margin = (
-            automatic[name] if getattr(self, name) is None else getattr(self, name)
-            for name in ("cell_size", "top", "thickness", "margin")
+    def estimate(self) -> RunEstimate:
+        count = len(self.observations.table) * len(self.fields or "1")
+        return estimate_run(count, self.mesh, method=self.method, sweeps=self.temperatures * self.sweeps)
+
+    def smooth(self, window: int = 3) -> None:
+        """Add the last run's moving average as another run."""
+        last = self._last()
+        self._add(
+            replace(
+                last,
+                result=last.result.smoothed(window),
+                title=tr("{run}, averaged over {n} cells", run=last.title, n=window),
+            )
         )
-        mesh = _mesh_around(data, size, top, thickness, margin, self.layers)
-        return {"mesh": mesh, "observations": data, "automatic": automatic}
+
+    def import_ubc(self, mesh: Readable, model: Readable | None = None) -> None:
+        """A mesh alone is used for the next runs. With a model, it is added as a run, with its fit to the data."""
+        own, density = read_ubc(mesh, model)
+        if density is None or model is None:
+            self.own_mesh = own
+            return
+        arguments = self._current()["arguments"]
+        data = Dataset.of(arguments["coordinates"], arguments["data"], arguments["sigma"], self.trend, False)
+        self._add(
+            Run(
+                result_for(data, own, density, pd.DataFrame({"temperature": [], "misfit": []})),
+                self.observations,
+                load(model).name,
+                0.0,
+            )
+        )
+
+    def recall(self, index: int) -> None:
+        """Make an earlier run the last, which pages and exports show."""
+        chosen = self.runs[index]
+        self._outcome, self._outcome_inputs = (*(run for run in self.runs if run is not chosen), chosen), None
+        self.revision += 1
+
+    def comparison(self) -> pd.DataFrame:
+        """One row a run: its fit, its mass, its time and, for synthetic data, its ``correlation`` with the truth."""
+        return pd.DataFrame(
+            {
+                "run": run.title,
+                "cells": run.result.mesh.size,
+                "rms": run.result.rms,
+                "chi_square": run.result.chi_square,
+                "mass": run.result.excess_mass / 1000,
+                "seconds": run.seconds,
+            }
+            | (
+                {"correlation": pd.Series(run.truth).corr(pd.Series(run.result.density))}
+                if run.truth is not None and np.ptp(run.truth) and np.ptp(run.result.density)
+                else {}
+            )
+            for run in self.runs
+        )
+
+    def fit_table(self) -> pd.DataFrame:
+        """The last run's stations with ``predicted`` and ``residual``, by field if there are several."""
+        run = self._last()
+        data = run.result._data
+        suffixes = [f"_{name}" if len(data.fields) > 1 else "" for name in data.fields]
+        columns = {
+            "observed": data.values,
+            "predicted": data.values - run.result._residual,
+            "residual": run.result._residual,
+        }
+        return run.data.table[["station", "easting", "northing", "upward"]].assign(
+            **{
+                kind + suffix: values[k]
+                for k, suffix in enumerate(suffixes)
+                for kind, values in columns.items()
+            }
+        )
+
+    def _last(self) -> Run:
+        if not self.runs:
+            raise InputError(tr("There is no model yet. Press Run."))
+        return self.runs[-1]
+
+    def _add(self, run: Run) -> None:
+        self._keep(run)
+        self.revision += 1
+
+    def _keep(self, outcome: Run) -> None:
+        self._outcome = (*self.runs, outcome)[-_MOST_RUNS:]
+
+    def _forget(self) -> None:
+        super()._forget()
+        self.uncertainty._forget()
 
     def _job_inputs(self) -> tuple:
-        return self.observations, {
-            name: getattr(self, name) for name in self._setting_names() if name != "source"
-        }
+        return self._problem_inputs(), [getattr(self, name) for name in _SCHEDULE], self.stop_early
 
     def _work(self) -> Callable[[Job], Run | None]:
-        data, mesh = self.observations, self.mesh
-        names = ("regularization", "seed", "initial_temperature", "cooling_rate", "temperatures")
-        options: dict[str, Any] = {name: getattr(self, name) for name in names} | {
-            "bounds": (self.lower, self.upper)
-        }
-        own_errors = self.noise is None and _has_errors(data)
-        options["sigma"] = data.column("sigma") if own_errors else self.in_effect("noise")
+        self.estimate().refuse_if_too_large()
+        data, saved = self.observations, self.checkpoint
+        options = self._current()["arguments"] | {name: getattr(self, name) for name in _SCHEDULE}
+        options |= {"initial_temperature": self.initial_temperature or "auto", "checkpoint": saved} | (
+            {} if self.stop_early else {"tolerance": 0}
+        )
+        method, style = (setting.words_for(self, name) for name in ("method", "regularization"))
+        title = (
+            method if self.method == "backprojection" else tr("{method}: {style}", method=method, style=style)
+        )
 
         def work(job: Job) -> Run | None:
-            result = invert(
-                [data.column(name) for name in ("easting", "northing", "upward")],
-                data.column("anomaly"),
-                mesh,
-                method="annealing",
-                progress=lambda state: job.report(state.fraction, state),
-                cancel=job.cancel,
-                **options,
+            def attempt() -> InversionResult:
+                return invert(
+                    progress=lambda state: job.report(state.fraction, state), cancel=job.cancel, **options
+                )
+
+            start = time.perf_counter()
+            try:
+                result = attempt()
+            except StaleCheckpoint:
+                cast(Path, saved).unlink(missing_ok=True)
+                result = attempt()
+            return (
+                None
+                if result.cancelled and not len(result.history)
+                else Run(result, data, title, time.perf_counter() - start)
             )
-            return Run(result, data) if len(result.history) else None
 
         return work
 
 
-def _with_heights(data: Observations) -> Observations:
-    if "upward" not in data.table:
-        warn(tr("The stations have no heights, so the inversion puts them all at 0 m."))
-        return replace(data, table=data.table.assign(upward=0.0))
-    return replace(data, table=usable_rows(data.table, ["upward"]))
+class Uncertainty(CostlyModel):
+    """An ensemble for an :class:`Inversion`'s data, mesh and bounds. ``GRAVCORE_CLUSTER`` may name a Dask scheduler."""
 
+    source = param.Parameter(None, doc="The Inversion.")
+    members = setting.whole(
+        20, mark("Members"), mark("Each takes about a least-squares run."), (2, 500), step=5
+    )
+    threshold = setting.number(
+        None, mark("Body's threshold (kg/m³)"), mark("Cells beyond it count as the body."), step=25
+    )
 
-def _has_errors(data: Observations) -> bool:
-    return "sigma" in data.table and bool((data.column("sigma") > 0).all())
+    _PER_DATASET = ("threshold",)
 
+    @property
+    def ensemble(self) -> Ensemble | None:
+        return self._outcome
 
-def _automatic(data: Observations) -> dict[str, float]:
-    west, east, south, north = data.region
-    margin = round_number(0.12 * data.extent)
-    area = (east - west + 2 * margin) * (north - south + 2 * margin)
-    if _has_errors(data):
-        noise = float(np.median(data.column("sigma")))
-    else:
-        noise = estimate_noise(*(data.column(name) for name in ("easting", "northing", "anomaly")))
-    return {
-        "margin": margin,
-        "cell_size": round_number(math.sqrt(area / np.clip(8 * len(data.table), 600, 1400))),
-        "top": math.floor(data.column("upward").min() * 100) / 100,
-        "thickness": round_number(0.35 * data.extent),
-        "noise": float(f"{noise:.3g}"),
-    }
+    def in_effect(self, name: str) -> Any:
+        if name == "threshold" and self.threshold is None and self.ensemble is not None:
+            mean = self.ensemble.mean
+            return float(f"{mean[np.abs(mean).argmax()] / 2:.2g}")
+        return super().in_effect(name)
 
+    def run(self) -> Ensemble:
+        self._run_here()
+        return self._outcome
 
-def _mesh_around(
-    data: Observations, size: float, top: float, thickness: float, margin: float, layers: int
-) -> Mesh:
-    west, east, south, north = data.region
-    columns, rows = (max(1.0, np.ceil((span + 2 * margin) / size)) for span in (east - west, north - south))
-    if (cells := columns * rows * layers) > MOST_CELLS:
-        raise InputError(
-            tr(
-                "The mesh has {cells:,.0f} cells; at most {limit:,} can be inverted. Use larger cells.",
-                cells=cells,
-                limit=MOST_CELLS,
-            )
+    def _compute(self) -> dict[str, Any]:
+        return {}
+
+    def _job_inputs(self) -> tuple:
+        return self.source._problem_inputs(), self.members, self.source.seed, self.source.regularization
+
+    def _work(self) -> Callable[[Job], Ensemble]:
+        options = self.source._current()["arguments"] | {
+            "members": self.members,
+            "seed": self.source.seed,
+            "regularization": self.source.regularization or "compact",
+        }
+        return lambda job: invert_ensemble(
+            progress=job.report, cancel=job.cancel, cluster=default_cluster(), **options
         )
-    x, y = (west + east) / 2, (south + north) / 2
-    region = x - columns * size / 2, x + columns * size / 2, y - rows * size / 2, y + rows * size / 2
-    return Mesh.regular(region, top=top, bottom=top - thickness, shape=(layers, int(rows), int(columns)))
+
+
+register_kinds(Run, InversionResult, Dataset, Ensemble)

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 from scipy.spatial import KDTree
 
-from .._checks import Array, Region
+from .._checks import Array, Points, Region
 from .._errors import InputError, listing, warn
 from .._i18n import tr
 from ..forward._body import Solid
@@ -38,6 +38,10 @@ class Observations:
 
     def column(self, name: str) -> Array:
         return self.table[name].to_numpy(float)
+
+    @property
+    def coordinates(self) -> Points:
+        return self.column("easting"), self.column("northing"), self.heights()
 
     def heights(self) -> Array:
         """Zero where they are unknown."""

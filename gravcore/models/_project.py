@@ -3,17 +3,19 @@
 from .. import _checks as check
 from ._anomaly_map import AnomalyMap
 from ._example_bodies import cube_model
+from ._example_profiles import load_valley
 from ._examples import EXAMPLES
 from ._grid_design import GridDesign
 from ._grid_file import GridFile
 from ._inversion import Inversion
 from ._observations import Observed
 from ._prism_ensemble import PrismEnsemble
+from ._profile_model import ProfileModel
 from ._survey import Survey
 
 
 class Project:
-    """An ``ensemble``, a ``design``, a ``survey``, an ``anomaly_map`` and an ``inversion``.
+    """An ``ensemble``, a ``design``, a ``survey``, an ``anomaly_map``, a ``profile`` and an ``inversion``.
 
     The map follows the survey until :meth:`send` gives it another source, and again after a new file is loaded.
     """
@@ -25,8 +27,17 @@ class Project:
         self.grid_file = GridFile()
         self.anomaly_map = AnomalyMap(source=self.survey)
         self.inversion = Inversion(source=self.anomaly_map)
+        self._profile: ProfileModel | None = None
         self._survey_dataset = self.survey._dataset
         self.survey.param.watch(self._on_survey, "revision")
+
+    @property
+    def profile(self) -> ProfileModel:
+        """It starts as the synthetic valley."""
+        if self._profile is None:
+            load_valley(profile := ProfileModel())
+            self._profile = profile
+        return self._profile
 
     @classmethod
     def example(cls, name: str = "puebla") -> "Project":

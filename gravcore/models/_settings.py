@@ -5,6 +5,8 @@ from typing import Any
 
 import param
 
+from .._i18n import tr
+
 Range = tuple[float | None, float | None]
 
 
@@ -29,3 +31,9 @@ def choice(default: Any, label: str, doc: str, options: dict[Any, str]) -> Any:
 
 def switch(default: bool, label: str, doc: str) -> Any:
     return param.Boolean(default, label=label, doc=doc)
+
+
+def words_for(model: param.Parameterized, name: str) -> str:
+    """The current choice, as the user sees it."""
+    parameter: Any = model.param[name]
+    return tr(next(words for words, value in parameter.names.items() if value == getattr(model, name)))

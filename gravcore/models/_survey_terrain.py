@@ -9,6 +9,7 @@ import param
 import xarray as xr
 
 from .._checks import Array
+from .._cluster import default_cluster
 from .._errors import InputError, listing, warn
 from .._i18n import mark, tr
 from ..design._area import Area
@@ -195,7 +196,10 @@ class TerrainSteps(Observed):
         if (options["crs"] is None) != (dem_crs(dems[0]) is None):
             warn(tr("Only one of the stations and the DEM states a CRS; both were taken to share it."))
         radius = self.terrain_radius or _radius_that_fits(sites, dems[-1])
-        terrain, sums = Terrain(places, dems, radius, **options), np.empty((inner.size, 3))
+        terrain, sums = (
+            Terrain(places, dems, radius, cluster=default_cluster(), **options),
+            np.empty((inner.size, 3)),
+        )
         for start in np.unique(inner):
             sums[inner == start] = terrain.sums(start, inner == start)[0]
         warn_of_missing(sums[:, 2], list(names))

@@ -27,14 +27,15 @@ def test_laguna_del_maule_from_upload_to_density(app, shared):
     app.click("Inversion")
     app.sees("RMS residual")
     assert float(app.figure("RMS residual").split()[0]) < 0.2
-    assert len(app.plot("Misfit")["0"]["y"]) > 10
+    assert len(app.plot("Misfit")["misfit"]["y"]) > 10
     app.unfold("Download")
     model = table(app.download("Model (CSV)"))
     body = model[model["density"] < 0.6 * model["density"].min()]
     assert np.hypot(body["easting"].mean() - 363_380, body["northing"].mean() - 6_006_920) < 1500
 
     section = app.plot("Section")["image"]["image"]
-    app.slide("Section northing", 3)
+    ends = app.plot("Density contrast at")["ends"]
+    app.drag("Density contrast at", (ends["x"][0], ends["y"][0]), (ends["x"][0] + 2000, ends["y"][0] + 3000))
     app.until(lambda: app.plot("Section")["image"]["image"] != section)
 
 
@@ -74,8 +75,9 @@ def test_the_picture_moves_during_a_run_and_cancel_keeps_it(app):
     app.sees("RMS residual")
     app.unfold("Annealing schedule")
     app.type("Temperatures", 90000)
+    app.page.get_by_text("Stop early", exact=True).click()
     app.sees("Press Run")
     app.click("Run")
-    app.until(lambda: len(app.plot("Misfit")["0"]["y"]) > 300)
+    app.until(lambda: len(app.plot("Misfit")["misfit"]["y"]) > 300)
     app.click("Cancel")
     app.sees("The run was cancelled")
