@@ -263,7 +263,7 @@ class _Editor(View):
         self._section.figure.min_border_left = 62
         for chart in self._charts.values():
             chart.figure.min_border_left = 62
-                        chart.pane.param.update(sizing_mode="stretch_width", height=145)
+            chart.pane.param.update(sizing_mode="stretch_width", height=145)
             chart.figure.xaxis.visible = False
         self._section.figure.yaxis.major_label_orientation = "horizontal"
         self._handles = Handles(

@@ -25,12 +25,12 @@ from ._regularization import Regularizer
 from ._sweeps import subtract_fields
 
 # Each member's depth weighting and smoothing length are drawn between these multiples of the usual ones.
-_POWERS, _LENGTHS = (0.6, 1.5), (0.3, 3.0)
+_POWERS, _LENGTHS = (0.6, 1.5), (0.13, 1.05)
 # A compact model runs to its bounds, which are only limits. So members also differ in how sharp they are, and in
 # the share of the bounds that they may use.
-_SHARPNESS, _BOUND_SHARES = (0.3, 1.0), (0.5, 1.15)
+_SHARPNESS, _BOUND_SHARES = (0.55, 1.1), (0.5, 1.15)
 # Each member is drawn toward its own random field, whose spread is this share of the bounds.
-_PRIOR_SPREAD = 0.02
+_PRIOR_SPREAD = 0.008
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import scipy.sparse
 
 from .._checks import Array
@@ -11,11 +12,11 @@ from ._operator import CompressedOperator
 from ._sweeps import Penalty
 
 # Roughness over this many cells weighs as much as size.
-_SMOOTHING_CELLS = 1.2
+_SMOOTHING_CELLS = 1.4
 # The depth weight is this power of the sensitivity. At 1 bodies come out too shallow, and at 2 too deep.
-_DEPTH_POWER = 1.38
+_DEPTH_POWER = 1.33
 # A compact model treats contrasts under this share of its largest as none.
-_FAINT = 0.035
+_FAINT = 0.025
 
 
 def no_penalty(cells: int) -> Penalty:
@@ -81,6 +82,11 @@ class Regularizer:
         self.compact, volumes, place = compact, mesh.volumes[operator.cells], np.argsort(operator.cells)
         self._faint = _FAINT**sharpness
         felt = np.sqrt(operator.columns.squared_norms) / volumes
+        # Cells far to the side are faint too, but must not be cheap, or the edges would fill.
+        felt = np.maximum(
+            felt,
+            pd.Series(felt).groupby(mesh.centers[2][operator.cells]).transform("quantile", 0.7).to_numpy(),
+        )
         weight = np.maximum(felt / (felt.max() or 1), 1e-7) ** (power * _DEPTH_POWER)
         first, second, conductance = cell_faces(mesh)
         first, second = place[first], place[second]
