@@ -1,7 +1,7 @@
 import importlib
 import sys
 
-NAMES = ("forward", "design", "terrain", "maps", "annealing", "inversion", "ensemble", "pages")
+NAMES = ("forward", "design", "terrain", "maps", "annealing", "inversion", "ensemble", "pages", "classroom")
 
 for name in sys.argv[1:] or NAMES:
     if name not in NAMES:

@@ -9,8 +9,9 @@ import numpy as np
 import panel as pn
 from numpy.typing import ArrayLike
 
+from gravcore import _checks as check
 from gravcore._errors import InputError
-from gravcore._i18n import tr
+from gravcore._i18n import LANGUAGES, retranslated, tr, use_language
 from gravcore.models._base import Model, same
 from gravcore.models._observations import Observed
 from gravcore.models._project import Project
@@ -50,10 +51,13 @@ class Page(Generic[M]):
 
     _TITLE: ClassVar[str]
 
-    def __init__(self, model: M, *, _tab: Tab | None = None, _project: Project | None = None) -> None:
+    def __init__(
+        self, model: M, *, language: str = "en", _tab: Tab | None = None, _project: Project | None = None
+    ) -> None:
         self.model = model
         self._project = _project
-        self._tab = _tab or Tab(self)
+        self._tab = _tab or Tab(self, check.choice(language, LANGUAGES, "language"))
+        self._watchers: list[tuple[Model, Any]] = []
         self._controls = Controls(model, self._tab)
         self._obstacle: str | None = None
         self._placing_tabs = False
@@ -72,7 +76,8 @@ class Page(Generic[M]):
             margin=(0, 8),
         )
         self._view_tabs.param.watch(lambda event: self._open_view(event.new), "value")
-        self._layout = self._frame()
+        with use_language(self._tab.language):
+            self._layout = self._frame()
         self._follow(model)
         if _tab is None:
             if not self._tab.served:
@@ -101,12 +106,16 @@ class Page(Generic[M]):
         return []
 
     def _problem(self) -> str | None:
-        problem = self.model._problem
-        return None if problem is None else str(problem)
+        failures = [getattr(model, "_failure", None) for model, _ in self._watchers]
+        return retranslated(next(filter(None, [self.model._problem, *failures]), None))
 
     def _follow(self, *models: Model) -> None:
         for model in models:
-            model.param.watch(self._on_model, list(model._STATUS))
+            self._watchers.append((model, model.param.watch(self._on_model, list(model._STATUS))))
+
+    def _close(self) -> None:
+        for model, watcher in self._watchers:
+            model.param.unwatch(watcher)
 
     def _query(self) -> dict[str, str]:
         """What the address bar holds beside the page's name."""
@@ -187,7 +196,7 @@ class Page(Generic[M]):
             self.model._current()
             self._view().prepare()
         except InputError as error:
-            self._obstacle = str(error)
+            self._obstacle = retranslated(error)
 
     def _draw(self) -> None:
         problem, view = self._problem() or self._obstacle, self._view()
@@ -197,7 +206,7 @@ class Page(Generic[M]):
             self._figures_pane.object = _figures_html(self._figures())
         except InputError as error:
             # The last good picture stays.
-            problem = problem or str(error)
+            problem = problem or retranslated(error)
         if self._stage.objects != [view.layout]:
             self._stage.objects = [view.layout]
         if self._tab.settled:
@@ -209,7 +218,9 @@ class Page(Generic[M]):
             self._placing_tabs = False
             self._controls.sync()
         errors = [text for text in dict.fromkeys([self._tab.error, problem]) if text]
-        warnings = [] if problem else self.model.warnings
+        warnings = [retranslated(text) for text in ([] if problem else self.model.warnings)] + (
+            [tr(self._tab.notice)] if self._tab.notice else []
+        )
         self._notices.object = _notices_html({"error": errors, "info": self._remarks(), "warning": warnings})
         if not self._tab.served:
             pn.io.push_notebook(self._layout)

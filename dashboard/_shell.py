@@ -1,16 +1,23 @@
 """The header, and the pages under it."""
 
+import ctypes
+import gc as garbage
+import threading
+from contextlib import suppress
 from typing import Any
 from urllib.parse import urlencode
 
 import panel as pn
 
-from gravcore._i18n import tr
+from gravcore import _checks as check
+from gravcore._i18n import LANGUAGES, preferred_language, tr
 from gravcore.models._examples import EXAMPLES
 from gravcore.models._project import Project
-from gravcore.models._scene_link import apply_scene
+from gravcore.models._project_file import project_bytes
+from gravcore.models._scene_link import apply_scene, scene_query
 
 from . import _style as style
+from ._autosave import Autosave
 from ._page import Page
 from ._tab import Tab
 from .pages._design import DesignPage
@@ -20,6 +27,8 @@ from .pages._model import ModelPage
 from .pages._profile import ProfilePage
 from .pages._survey import SurveyPage
 from .pages._terrain import TerrainPage
+from .widgets._controls import Controls
+from .widgets._upload import Upload
 
 # Each page, by the project's attribute that it shows. Terrain is a second page for the survey.
 _PAGES: dict[str, type[Page]] = {
@@ -38,29 +47,56 @@ _BUSY = f"""
   animation: slide 1.2s linear infinite;
 }}
 @keyframes slide {{ to {{ background-position: 100% 0; }} }}"""
+_IN_HEADER: dict[str, Any] = {
+    "sizing_mode": "fixed",
+    "height": 30,
+    "margin": (8, 2),
+    "stylesheets": [style.HEADER_BUTTON],
+}
 
 
 class Workbench:
-    """The whole app for a project; by default, the first example."""
+    """The whole app for a project; by default, the first example. ``language`` is "en" or "es", by default the browser's."""
 
-    def __init__(self, project: Project | None = None) -> None:
-        self._tab = Tab(self)
-        with self._tab.guarded():
+    def __init__(self, project: Project | None = None, *, language: str | None = None) -> None:
+        self._tab = tab = Tab(self)
+        self._link = {
+            name: values[-1].decode(errors="replace")
+            for name, values in (pn.state.session_args if tab.served else {}).items()
+        }
+        self._browser_language = preferred_language(
+            (pn.state.headers or {}).get("Accept-Language", "") if tab.served else ""
+        )
+        tab.language = (
+            check.choice(language, LANGUAGES, "language")
+            if language
+            else preferred_language(self._link.get("lang", self._browser_language))
+        )
+        with tab.guarded():
             self.project = project or Project.example()
         self._pages: dict[str, Page] = {}
-        self._shown = "survey"
+        self._shown, self._header_language = "survey", ""
+        self._header = pn.Row(
+            sizing_mode="stretch_width",
+            height=46,
+            styles={"background": style.NAVY, "overflow": "auto hidden"},
+        )
         self._body = pn.Column(sizing_mode="stretch_both", styles={"min-height": "0"})
         self._busy = pn.Spacer(height=3, sizing_mode="stretch_width", stylesheets=[_BUSY])
         size: dict[str, Any] = (
-            {"sizing_mode": "stretch_both"}
-            if self._tab.served
-            else {"sizing_mode": "stretch_width", "height": 750}
+            {"sizing_mode": "stretch_both"} if tab.served else {"sizing_mode": "stretch_width", "height": 750}
         )
-        self._layout = pn.Column(self._header(), self._busy, self._body, styles=style.ROOT, **size)
-        self._location = pn.state.location if self._tab.served else None
-        with self._tab.guarded():
+        self._layout = pn.Column(self._header, self._busy, self._body, styles=style.ROOT, **size)
+        self._location = pn.state.location if tab.served else None
+        self._autosave = Autosave(tab, self._resume) if tab.served else None
+        if self._autosave is not None:
+            self._layout.append(self._autosave)
+            self._autosave.note(self.project)
+            self.project.inversion.checkpoint = self._autosave.checkpoint
+            pn.state.on_session_destroyed(lambda _: self._close())
+        with tab.guarded():
             self._open_link()
-        self._tab.draw_now()
+        tab.draw_now()
 
     def __panel__(self) -> pn.viewable.Viewable:
         return self._layout
@@ -68,44 +104,85 @@ class Workbench:
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
         return self._layout._repr_mimebundle_(include, exclude)
 
-    def _header(self) -> pn.Row:
+    def _build_header(self) -> None:
+        self._header_language, self._controls = self._tab.language, Controls(self.project.survey, self._tab)
         brand = pn.pane.HTML(
             f'<b style="font-size:19px;color:white">Grav<span style="color:{style.ORANGE}">Core</span></b>',
-            width=120,
-            margin=(0, 18),
+            width=104,
+            margin=(0, 14),
             align="center",
         )
         self._navigation = pn.widgets.RadioButtonGroup(
             options={tr(page._TITLE): name for name, page in _PAGES.items()},
+            value=self._shown,
             stylesheets=[style.NAVIGATION],
             margin=0,
         )
         self._navigation.param.watch(lambda event: self._open_page(event.new), "value")
+        options = {tr("Open an example…"): ""} | {
+            tr(example.title): name for name, example in EXAMPLES.items()
+        }
         self._examples = pn.widgets.Select(
-            options={
-                tr("Open an example…"): "",
-                **{tr(example.title): name for name, example in EXAMPLES.items()},
-            },
-            width=190,
-            align="center",
-            margin=(0, 10),
-            stylesheets=[style.CONTROL],
+            options=options, width=176, align="center", margin=(0, 6), stylesheets=[style.CONTROL]
         )
         self._examples.param.watch(lambda event: self._open_example(event.new), "value")
-        return pn.Row(
-            brand, self._navigation, pn.layout.HSpacer(), self._examples,
-            sizing_mode="stretch_width", height=46, styles={"background": style.NAVY},
-        )  # fmt: skip
+        other = next(code for code in LANGUAGES if code != self._tab.language)
+        buttons = [
+            Upload(self._tab, tr("Open"), lambda files: self._use(Project.open(files[0]))),
+            self._controls.download(
+                tr("Save"), "work.gravcore", lambda: project_bytes(self.project._state())
+            ),
+            self._controls.download(tr("Report"), "report.html", self._report),
+            self._controls.download(tr("Script"), "work.zip", self._script),
+            self._controls.button(LANGUAGES[other], lambda: self._speak(other)),
+        ]
+        for button in buttons:
+            button.param.update(width=72, **_IN_HEADER)
+        self._header.objects = [brand, self._navigation, pn.layout.HSpacer(), self._examples, *buttons]
+
+    def _report(self) -> bytes:
+        from gravcore.report._report import report_bytes
+
+        return report_bytes(self.project)
+
+    def _script(self) -> bytes:
+        from gravcore.report._results import script_bytes
+
+        return script_bytes(self.project)
+
+    def _speak(self, language: str) -> None:
+        self._tab.language = language
+        self._drop_pages()
+
+    def _drop_pages(self) -> None:
+        self._views = {name: page._shown for name, page in self._pages.items()}
+        for page in self._pages.values():
+            page._close()
+        self._pages = {}
+
+    def _use(self, project: Project) -> None:
+        self.project._stop()
+        project.inversion.checkpoint, self.project = self.project.inversion.checkpoint, project
+        self._drop_pages()
+
+    def _resume(self, project: Project) -> None:
+        self._use(project)
+        # A new link pasted into an old tab wins over the kept design.
+        if self._shown == "design" and scene_query(project.design) != {
+            name: text for name, text in self._link.items() if name not in ("page", "view", "lang")
+        }:
+            apply_scene(project.design, self._link)
+
+    def _close(self) -> None:
+        self.project._stop()
+        self._drop_pages()
+        _give_memory_back()
 
     def _open_link(self) -> None:
-        arguments = pn.state.session_args if self._tab.served else {}
-        query = {name: values[-1].decode(errors="replace") for name, values in arguments.items()}
-        if query.get("page") in _PAGES:
-            self._shown = query["page"]
+        self._shown = self._link["page"] if self._link.get("page") in _PAGES else self._shown
+        self._views = {self._shown: self._link.get("view", "")}
         if self._shown == "design":
-            page = self._page()
-            page._shown = query["view"] if query.get("view") in page._view_makers() else page._shown
-            apply_scene(self.project.design, query)
+            apply_scene(self.project.design, self._link)
 
     def _open_page(self, name: str) -> None:
         if name != self._shown:
@@ -122,21 +199,52 @@ class Workbench:
     def _page(self) -> Page:
         if self._shown not in self._pages:
             model = getattr(self.project, "survey" if self._shown == "terrain" else self._shown)
-            self._pages[self._shown] = _PAGES[self._shown](model, _tab=self._tab, _project=self.project)
+            self._pages[self._shown] = page = _PAGES[self._shown](
+                model, _tab=self._tab, _project=self.project
+            )
+            if self._views.get(self._shown) in page._view_makers():
+                page._shown = self._views[self._shown]
         return self._pages[self._shown]
 
     def _prepare(self) -> None:
         self._page()._prepare()
+        if self._autosave is not None:
+            self._autosave.note(self.project)
+            self._tab.notice = self._autosave.failure
 
     def _draw(self) -> None:
+        if self._header_language != self._tab.language:
+            self._build_header()
         page = self._page()
         page._draw()
         if self._body.objects != [page._layout]:
             self._body.objects = [page._layout]
+        self._controls.sync()
         if self._tab.settled:
             self._navigation.value, self._examples.value = self._shown, ""
             if self._location is not None:
-                self._location.search = "?" + urlencode({"page": self._shown} | page._query())
+                language = (
+                    {} if self._tab.language == self._browser_language else {"lang": self._tab.language}
+                )
+                self._location.search = "?" + urlencode({"page": self._shown} | language | page._query())
 
     def _show_busy(self, busy: bool) -> None:
         self._busy.css_classes = ["busy"] if busy else []
+
+
+_tidying = threading.Lock()
+
+
+def _give_memory_back() -> None:
+    """Shortly after tabs close, once for all of them. Pages hold cycles, and glibc keeps freed memory unless asked."""
+
+    def tidy() -> None:
+        _tidying.release()
+        garbage.collect()
+        with suppress(OSError, AttributeError):
+            ctypes.CDLL("libc.so.6").malloc_trim(0)
+
+    if _tidying.acquire(blocking=False):
+        timer = threading.Timer(3, tidy)
+        timer.daemon = True
+        timer.start()

@@ -20,7 +20,7 @@ _BARE_BUTTONS = """
   outline: 0; flex: 0 0 auto !important; border-bottom: 3px solid transparent !important;
 }"""
 NAVIGATION = f"""{_BARE_BUTTONS}
-.bk-btn {{ color: #c5d5e3 !important; font-size: 14px; padding: 0 13px; height: 46px; }}
+.bk-btn {{ color: #c5d5e3 !important; font-size: 14px; padding: 0 11px; height: 46px; }}
 .bk-btn:hover, .bk-btn:focus-visible {{ color: white !important; }}
 .bk-btn.bk-active {{ color: white !important; font-weight: 600; border-bottom-color: {ORANGE} !important; }}"""
 VIEW_TABS = f"""{_BARE_BUTTONS}
@@ -39,6 +39,13 @@ label, .bk-slider-title { font-size: 12.5px; font-weight: 600; margin-bottom: 2p
 .bk-input { min-height: 28px !important; font-size: 13px; padding-left: 8px; }
 .bk-btn { font-size: 13px; padding: 5px 8px; background: white !important; border: 1px solid #b9c5cf !important; }
 .bk-btn:disabled { opacity: 0.45; }"""
+HEADER_BUTTON = """
+.bk-btn, .bk-btn:hover, label, label:hover, label:focus-within {
+  background: none !important; border: 1px solid #51708c !important; border-radius: 4px; box-sizing: border-box;
+  color: white !important; font-size: 13px; font-weight: 400 !important; height: 30px; padding: 0 !important; line-height: 28px;
+}
+.bk-btn a { color: white !important; padding: 0 !important; }
+.bk-btn:hover, label:hover, label:focus-within { border-color: white !important; }"""
 MAIN_BUTTON = f"""{CONTROL}
 .bk-btn {{
   background: {BLUE} !important; border-color: {BLUE} !important; color: white !important; font-weight: 600;

@@ -14,7 +14,7 @@ from bokeh.document import Document
 from panel.io.state import set_curdoc
 
 from gravcore._errors import InputError, collect_warnings
-from gravcore._i18n import tr, use_language
+from gravcore._i18n import retranslated, tr, use_language
 
 _log = logging.getLogger("gravcore")
 Action = Callable[[], object]
@@ -43,6 +43,8 @@ class Tab:
         self.screen = screen
         self.language = language
         self.error: str | None = None
+        # A standing warning about the tab itself, in English.
+        self.notice: str | None = None
         document = pn.state.curdoc
         self._document = document if document is not None and document.session_context else None
         self._loop = asyncio.get_running_loop() if self._document else None
@@ -95,7 +97,7 @@ class Tab:
             try:
                 yield
             except InputError as error:
-                self.error = str(error)
+                self.error = retranslated(error)
             except MemoryError:
                 self.error = tr("The computer ran out of memory. Use a coarser grid or mesh.")
             except Exception as error:
@@ -119,8 +121,10 @@ class Tab:
 
     def _finish(self) -> None:
         with self.guarded(), pn.io.hold(self._document):
-            self.screen._draw()
-            self.screen._show_busy(not self.settled)
+            try:
+                self.screen._draw()
+            finally:
+                self.screen._show_busy(not self.settled)
         with self._lock:
             self._turn_taken = bool(self._waiting)
             if not self._turn_taken:

@@ -123,3 +123,6 @@ from .reduction._topography import topography_gravity as topography_gravity
 from .report._field_sheet import field_sheet as field_sheet
 from .report._map_figure import map_figure as map_figure
 from .report._profile_figure import profile_figure as profile_figure
+from .report._report import write_report as write_report
+from .report._results import export_script as export_script
+from .report._results import write_results as write_results

@@ -15,14 +15,18 @@ if TYPE_CHECKING:
 WGS84 = "EPSG:4326"
 
 
-def parse_crs(crs: Any) -> "CRS":
-    import pyproj
-
-    # PROJ strings can name files of grids and definitions.
+def _refuse_files(crs: Any) -> None:
+    """PROJ strings can name files of grids and definitions."""
     if isinstance(crs, str) and re.search(
         r"(grids|init|file)\s*=\s*@?\S*[/\\]|PARAMETERFILE|PROJ4_GRIDS", crs, re.IGNORECASE
     ):
         raise InputError(tr("{name} refers to other files, which is not allowed.", name=tr("CRS")))
+
+
+def parse_crs(crs: Any) -> "CRS":
+    import pyproj
+
+    _refuse_files(crs)
     try:
         parsed = pyproj.CRS.from_user_input(crs.strip() if isinstance(crs, str) else crs)
     except pyproj.exceptions.CRSError:
@@ -42,6 +46,8 @@ def transform(x: Array, y: Array, source: Any, target: Any) -> tuple[Array, Arra
     """Positions, east first, in another CRS. Blanks stay blank."""
     import pyproj
 
+    _refuse_files(source)
+    _refuse_files(target)
     x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
     try:
         # A list of one keeps pyproj from taking a one-element array for a scalar.

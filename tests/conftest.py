@@ -17,6 +17,12 @@ settings.load_profile("quick")
 ROOT = Path(__file__).parents[1]
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _own_home(tmp_path_factory):
+    """Servers under test keep their work here, and speak English."""
+    os.environ.update(GRAVCORE_HOME=str(tmp_path_factory.mktemp("home")), GRAVCORE_LANGUAGE="en")
+
+
 @pytest.fixture(scope="session")
 def shared():
     """Real files whose licences keep them out of the repository."""

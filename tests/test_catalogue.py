@@ -1,9 +1,20 @@
-from babel.messages.pofile import read_po
+from string import Formatter
 
-from tools.update_catalogue import TEMPLATE, messages_in_source
+from gravcore._i18n import _catalogue
+from tools.update_catalogue import messages_in_source
 
 
-def test_the_template_is_current():
-    with TEMPLATE.open("rb") as file:
-        listed = {entry.id for entry in read_po(file) if entry.id}
-    assert listed == set(messages_in_source()), "run: python -m tools.update_catalogue"
+def fields(text):
+    return sorted(
+        (name, form, conversion or "")
+        for _, name, form, conversion in Formatter().parse(text)
+        if name is not None
+    )
+
+
+def test_every_message_has_its_spanish_with_the_same_fields():
+    spanish = _catalogue("es")
+    assert set(spanish) == set(messages_in_source()), (
+        "run python -m tools.update_catalogue, then fill in es.po"
+    )
+    assert [message for message, text in spanish.items() if fields(message) != fields(text)] == []

@@ -62,7 +62,10 @@ def test_installed_copy_serves_its_example(kind, repository, tmp_path):
         call(sys.executable, "-c", script, **elsewhere).strip() == f"{site / 'dashboard' / '__init__.py'} 58"
     )
 
+    program = shutil.which("gravcore", path=site / "bin")
+    assert "report.html" in call(program, "run", "gravity_days", **elsewhere)
+    assert (tmp_path / "results" / "model.nc").is_file()
     port = free_port()
-    command = [shutil.which("gravcore", path=site / "bin"), "serve", "--no-browser", "--port", str(port)]
+    command = [program, "serve", "--no-browser", "--port", str(port)]
     with running(command, url := f"http://localhost:{port}/", **elsewhere), pull_session(url=url) as session:
         assert any("Bouguer anomaly" in title.text for title in session.document.select({"type": Title}))

@@ -1,4 +1,4 @@
-"""Write the message template from the source: ``python -m tools.update_catalogue``."""
+"""Bring the Spanish catalogue's entries in line with the source: ``python -m tools.update_catalogue``."""
 
 from pathlib import Path
 
@@ -6,10 +6,9 @@ from babel.messages import Catalog
 from babel.messages.extract import extract_from_dir
 from babel.messages.pofile import write_po
 
-from gravcore._i18n import LOCALE_FOLDER
+from gravcore._i18n import LOCALE_FOLDER, _catalogue
 
 ROOT = Path(__file__).parents[1]
-TEMPLATE = LOCALE_FOLDER / "gravcore.pot"
 
 
 def messages_in_source() -> list[str]:
@@ -23,10 +22,11 @@ def messages_in_source() -> list[str]:
 
 
 def main() -> None:
-    catalogue = Catalog()
+    catalogue, known = Catalog(), _catalogue("es")
     for message in messages_in_source():
-        catalogue.add(message)
-    with TEMPLATE.open("wb") as file:
+        catalogue.add(message, known.get(message, "")).flags.clear()
+    with (LOCALE_FOLDER / "es.po").open("wb") as file:
+        file.write(b'msgid ""\nmsgstr "Language: es\\nContent-Type: text/plain; charset=utf-8\\n"\n\n')
         write_po(file, catalogue, width=0, omit_header=True)
 
 

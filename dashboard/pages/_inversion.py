@@ -13,7 +13,7 @@ import pandas as pd
 import panel as pn
 
 from gravcore._errors import InputError
-from gravcore._i18n import mark, tr
+from gravcore._i18n import mark, retranslated, tr
 from gravcore._rounding import round_number
 from gravcore.forward._fields import FIELD_UNITS
 from gravcore.forward._slices import strongest_line
@@ -22,6 +22,7 @@ from gravcore.io._export import csv_bytes
 from gravcore.io._overlays import read_boreholes, read_photo, read_point_cloud
 from gravcore.io._source import Source
 from gravcore.maps._relief import colour_limits
+from gravcore.models._columns import RUN_COLUMNS
 from gravcore.models._field_names import FIELD_TITLES
 from gravcore.models._inversion import Inversion
 
@@ -40,15 +41,6 @@ _EXPORTS = {
     mark("VTK, all cells"): "vtu",
     mark("netCDF"): "nc",
     mark("UBC mesh and model"): "den",
-}
-_RUNS = {
-    "run": (mark("Run"), 0),
-    "cells": (mark("Cells"), 0),
-    "rms": (mark("RMS residual"), 4),
-    "chi_square": (mark("χ²/N"), 2),
-    "mass": (mark("Excess mass (t)"), 0),
-    "seconds": (mark("Time (s)"), 1),
-    "correlation": (mark("Correlation with the truth"), 2),
 }
 _DEPTHS = {
     "shallow": (mark("From depth (m)"), 0),
@@ -154,10 +146,6 @@ class InversionPage(Page[Inversion]):
                 model.start()
         super()._prepare()
 
-    def _problem(self) -> str | None:
-        failure = self.model._failure or self.model.uncertainty._failure
-        return super()._problem() or (str(failure) if failure else None)
-
     def _remarks(self) -> list[str]:
         model = self.model
         if model.running:
@@ -244,14 +232,14 @@ class _Runs(View):
 
     def draw(self) -> None:
         runs = self._model.runs
-        self._table.show(self._rows, _RUNS)
+        self._table.show(self._rows, RUN_COLUMNS)
         if not runs:
             return
         curves = [
             line(
                 run.result.history.index + 1,
                 run.result.history["misfit"].clip(lower=1e-12) / run.result._residual.size**0.5,
-                f"{k + 1}. {run.title}",
+                f"{k + 1}. {retranslated(run.title)}",
                 style.SERIES[k],
             )
             for k, run in enumerate(runs)
@@ -267,7 +255,7 @@ class _Runs(View):
                 logy=True,
             )
         last = runs[-1]
-        shown = [(run.title, run.result.mesh, run.result.density) for run in runs] + (
+        shown = [(retranslated(run.title), run.result.mesh, run.result.density) for run in runs] + (
             [] if last.truth is None else [(tr("True model"), last.result.mesh, last.truth)]
         )
         path, limits = (

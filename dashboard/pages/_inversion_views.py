@@ -401,10 +401,4 @@ class UncertaintyView(View):
             path = strongest_line(ensemble.mesh, ensemble.mean)[0]
             for plot, shown in zip(self._maps, _of_ensemble(self._model).values(), strict=True):
                 draw_section(plot, shown.title, shown.mesh, shown.values, path, shown.limits, shown.unit)
-            table = ensemble.body(own.in_effect("threshold")).div([1, 1000, 1000], axis=0)
-            table.insert(
-                0,
-                "name",
-                [tr("Body's volume (m³)"), tr("Body's excess mass (t)"), tr("Whole model's excess mass (t)")],
-            )
-            self._table.show(table, _INTERVALS)
+            self._table.show(own.intervals(), _INTERVALS)

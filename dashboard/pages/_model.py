@@ -16,8 +16,8 @@ from gravcore.io._export import csv_bytes
 from gravcore.io._source import Source
 from gravcore.io._stations import read_stations
 from gravcore.maps._relief import colour_limits
-from gravcore.models._body_table import SHAPES
-from gravcore.models._columns import MATERIAL_COLUMNS
+from gravcore.models._body_table import SHAPES, body_rows
+from gravcore.models._columns import BODY_COLUMNS, MATERIAL_COLUMNS
 from gravcore.models._observations import Observations
 from gravcore.models._prism_ensemble import PrismEnsemble
 
@@ -33,16 +33,6 @@ from ..widgets._upload import Upload
 from ._model_drawings import DrawingsForm
 
 _DRAWINGS = mark("From drawings")
-_HEADINGS = {
-    "name": (mark("Name"), 0),
-    "shape": (mark("Shape"), 0),
-    "top": (mark("Top height (m)"), 1),
-    "width": (mark("Width (m)"), 1),
-    "length": (mark("Length (m)"), 1),
-    "thickness": (mark("Thickness (m)"), 1),
-    "azimuth": (mark("Azimuth (°)"), 0),
-    "plunge": (mark("Plunge (°)"), 0),
-} | MATERIAL_COLUMNS
 
 
 class ModelPage(Page[PrismEnsemble]):
@@ -177,7 +167,7 @@ class _Plan(View):
         self._handles.show(model.table["easting"], model.table["northing"])
         hidden = ["density"] if model.field in MAGNETIC_FIELDS else list(MATERIAL_COLUMNS)[1:]
         hidden += [name for name in ("azimuth", "plunge") if model.table[name].isna().all()]
-        self._table.show(model.table.drop(columns=hidden), _HEADINGS)
+        self._table.show(body_rows(model.bodies).drop(columns=hidden), BODY_COLUMNS)
         self._draw_section(data)
 
     def _draw_section(self, data: Observations) -> None:

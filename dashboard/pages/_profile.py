@@ -218,9 +218,6 @@ class ProfilePage(Page[ProfileModel]):
         )
         self._go_to("ensemble")
 
-    def _problem(self) -> str | None:
-        return super()._problem() or (str(self.model._failure) if self.model._failure else None)
-
     def _remarks(self) -> list[str]:
         fit = self.model.fit
         return (

@@ -11,7 +11,7 @@ import panel as pn
 
 from gravcore._crs import crs_name
 from gravcore._errors import InputError, listing
-from gravcore._i18n import mark, tr
+from gravcore._i18n import mark, retranslated, tr
 from gravcore.io._export import csv_bytes
 from gravcore.models._columns import CAUSES
 from gravcore.models._survey import Survey
@@ -194,7 +194,7 @@ class SurveyPage(Page[Survey]):
         try:
             stations, _ = survey.stations, survey.observations
         except InputError as error:
-            return [] if survey._problem else [str(error)]
+            return [] if survey._problem else [retranslated(error)]
         if "flagged" not in stations or self._shown not in (_MAP, "Table"):
             return []
         doubtful = stations[stations["flagged"] & stations["enabled"]]

@@ -2,12 +2,23 @@
 
 from typing import Any
 
+from gravcore._i18n import tr
+
 from .. import _style as style
 
 
 def style_figure(figure: Any) -> None:
     figure.toolbar.logo = None
     figure.toolbar.autohide = True
+    words = {
+        "PanTool": tr("Pan"),
+        "WheelZoomTool": tr("Zoom"),
+        "BoxZoomTool": tr("Zoom"),
+        "ResetTool": tr("Reset"),
+        "SaveTool": tr("Save"),
+    }
+    for tool in figure.toolbar.tools:
+        tool.description = words.get(type(tool).__name__, tool.description)
     figure.update(
         toolbar_location="above", toolbar_inner=True, outline_line_color=style.RULE, min_border_right=12
     )

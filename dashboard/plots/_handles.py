@@ -7,6 +7,8 @@ import numpy as np
 from bokeh import events, models
 from numpy.typing import ArrayLike
 
+from gravcore._i18n import tr
+
 from .. import _style as style
 from ._live_chart import LiveChart
 from ._map import MapPlot
@@ -27,7 +29,12 @@ class Handles:
         self.renderer = plot.figure.scatter("x", "y", source=self._source, name=name, level="overlay", **look)
         self.renderer.nonselection_glyph = None
         self.renderer.selection_glyph = self.renderer.glyph.clone(fill_color=style.ORANGE)
-        self.tool = models.PointDrawTool(renderers=[self.renderer], add=False, default_overrides={"key": -1})
+        self.tool = models.PointDrawTool(
+            renderers=[self.renderer],
+            add=False,
+            description=tr("Drag the dots"),
+            default_overrides={"key": -1},
+        )
         plot.figure.add_tools(self.tool)
         plot.figure.toolbar.active_tap = self.tool
         self._showing = False

@@ -34,6 +34,9 @@ class Table:
         self.pane = pn.widgets.Tabulator(
             show_index=False,
             theme="simple",
+            configuration={
+                "langs": {"default": {"pagination": {"first": "«", "prev": "‹", "next": "›", "last": "»"}}}
+            },
             page_size=_ROWS_A_PAGE,
             stylesheets=[_SHEET],
             margin=4,

@@ -34,6 +34,7 @@ class Controls:
         self._model, self._tab = model, tab
         self._updates: list[Action] = []
         self._syncing = False
+        self._ready: list[tuple[Any, str, str, bytes]] = []
 
     def setting(self, name: str, *, when: Condition | None = None, model: Model | None = None) -> pn.Column:
         """The widget for a parameter, in sight only ``when`` it matters."""
@@ -136,18 +137,13 @@ class Controls:
         """``content`` may give the file's name too."""
         widget = pn.widgets.FileDownload(label=label, filename=name or "data", **FULL_WIDTH)
 
-        def transfer() -> None:
-            self._tab.error = None
-            with self._tab.guarded():
-                made = content()
-                widget.filename, data = made if isinstance(made, tuple) else (name, made)
-                widget._sync_data(io.BytesIO(data))
-            widget.label = label
-            self._tab.redraw()
+        def prepare() -> None:
+            made = content()
+            self._ready.append((widget, label, *(made if isinstance(made, tuple) else (name, made))))
 
         # Panel's own callback has no way to decline, and would save an empty file after an error.
         widget.param.unwatch(widget.param.watchers["_clicks"]["value"][0])
-        widget.param.watch(lambda _: transfer(), "_clicks")
+        widget.param.watch(lambda _: self._tab.submit(prepare), "_clicks")
         return widget
 
     def fold(self, title: str, build: Callable[[], list[Any]], *, when: Condition | None = None) -> pn.Card:
@@ -180,6 +176,10 @@ class Controls:
             self._syncing = False
 
     def sync(self) -> None:
+        while self._ready:
+            widget, label, widget.filename, data = self._ready.pop()
+            widget._sync_data(io.BytesIO(data))
+            widget.label = label
         with self.silently():
             for update in self._updates:
                 with suppress(InputError):

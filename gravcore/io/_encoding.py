@@ -16,6 +16,7 @@ _MARKS = {
 }
 # What Excel writes in Western languages on Windows, on a Mac and for MS-DOS.
 _LEGACY = ("cp1252", "mac_roman", "cp850")
+_MOST_LINES = 5_000_000
 _EXPECTED = set("áéíóúüñÁÉÍÓÚÑ¿¡°ºµ²³±\xa0")
 
 
@@ -26,6 +27,14 @@ def decode(source: Source, encoding: str | None = None) -> str:
     except (UnicodeError, LookupError) as error:
         raise InputError(tr("{name} cannot be decoded: {cause}.", name=source.name, cause=error)) from error
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if max(text.count("\n"), text.count("\r")) > _MOST_LINES:
+        raise InputError(
+            tr(
+                "{name} has more rows or cells than the limit of {limit:,}.",
+                name=source.name,
+                limit=_MOST_LINES,
+            )
+        )
     if "\x00" in text:
         raise _not_text(source)
     return re.sub(r"\r+\n|\r", "\n", unicodedata.normalize("NFC", text))

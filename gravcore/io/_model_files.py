@@ -21,6 +21,8 @@ from ..forward._surfaces import mesh_to_pyvista
 from ._export import csv_bytes
 from ._ubc_mesh import ubc_files
 
+MODEL_SUFFIXES = (".vtu", ".vtk", ".nc", ".csv", ".den", ".mod")
+
 
 def passing(density: Array, keep: Sequence[float | None]) -> np.ndarray:
     """The cells between (low, high), either of which may be None."""
@@ -56,9 +58,7 @@ def model_files(
     keep: Sequence[float | None] = (None, None),
     crs: Any = None,
 ) -> dict[str, bytes]:
-    suffix = check.choice(
-        Path(name).suffix.lower(), (".vtu", ".vtk", ".nc", ".csv", ".den", ".mod"), "suffix"
-    )
+    suffix = check.choice(Path(name).suffix.lower(), MODEL_SUFFIXES, "suffix")
     kept = passing(arrays["density"], keep)
     if suffix in (".den", ".mod"):
         return dict(zip((f"{Path(name).stem}.msh", name), ubc_files(mesh, arrays["density"]), strict=True))

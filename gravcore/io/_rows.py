@@ -3,6 +3,8 @@
 import csv
 import io
 import re
+import zipfile
+import zlib
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
@@ -17,6 +19,7 @@ from ._source import Source
 SPACES = " "
 WORKBOOK = "workbook"
 _SAMPLE_ROWS = 300
+_MOST_CELLS = 20_000_000
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 
@@ -90,15 +93,50 @@ def _without_alignment_tabs(rows: list[Row]) -> list[Row]:
     return [Row(row.line, [cell for cell in row.cells if cell]) for row in rows]
 
 
+def _check_extent(source: Source) -> None:
+    """A sheet is held as a full rectangle, so one far cell could ask for any amount of memory."""
+    with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
+        for name in archive.namelist():
+            text = archive.read(name) if name.endswith(".xml") else b""
+            letters = {match[1] for match in re.finditer(rb"\sr=[\"']([A-Za-z]+)\d", text)}
+            rows = max(
+                (int(match[1]) for match in re.finditer(rb"\sr=[\"'][A-Za-z]*(\d{1,12})", text)), default=0
+            )
+            columns = max(
+                (sum((code % 32) * 26**k for k, code in enumerate(reversed(own))) for own in letters),
+                default=0,
+            )
+            if rows * columns > _MOST_CELLS:
+                raise InputError(
+                    tr(
+                        "{name} has more rows or cells than the limit of {limit:,}.",
+                        name=source.name,
+                        limit=_MOST_CELLS,
+                    )
+                )
+
+
 def _workbook_sheets(source: Source) -> list[Sheet]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
+        if source.content.startswith(b"PK"):
+            _check_extent(source)
         book = CalamineWorkbook.from_filelike(io.BytesIO(source.content))
         sheets = {
             name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names
         }
-    except (CalamineError, OSError, ValueError) as error:
+    except InputError:
+        raise
+    except (
+        CalamineError,
+        OSError,
+        ValueError,
+        RuntimeError,
+        EOFError,
+        zipfile.BadZipFile,
+        zlib.error,
+    ) as error:
         raise InputError(
             tr("{name} cannot be read as a spreadsheet: {cause}.", name=source.name, cause=error)
         ) from error

@@ -106,6 +106,10 @@ class Model(param.Parameterized):
             raise self._problem.with_traceback(None)
         return self._results
 
+    def _works(self) -> bool:
+        self._refresh()
+        return self._problem is None
+
     def _refresh(self) -> None:
         if self._stale:
             try:

@@ -73,3 +73,22 @@ CAUSES = {
     "spike": mark("spike"),
     "line": mark("line"),
 }
+BODY_COLUMNS = {
+    "name": (mark("Name"), 0),
+    "shape": (mark("Shape"), 0),
+    "top": (mark("Top height (m)"), 1),
+    "width": (mark("Width (m)"), 1),
+    "length": (mark("Length (m)"), 1),
+    "thickness": (mark("Thickness (m)"), 1),
+    "azimuth": (mark("Azimuth (°)"), 0),
+    "plunge": (mark("Plunge (°)"), 0),
+}
+RUN_COLUMNS = {
+    "run": (mark("Run"), 0),
+    "cells": (mark("Cells"), 0),
+    "rms": (mark("RMS residual"), 4),
+    "chi_square": (mark("χ²/N"), 2),
+    "mass": (mark("Excess mass (t)"), 0),
+    "seconds": (mark("Time (s)"), 1),
+    "correlation": (mark("Correlation with the truth"), 2),
+}

@@ -37,7 +37,7 @@ class GridFile(Observed):
     declination = setting.number(
         None, mark("Declination (°)"), mark("Of the Earth's field, east of north."), (-180, 180)
     )
-    _file = param.Parameter(None)
+    _file: Any = param.ClassSelector(class_=(Source, xr.DataArray), instantiate=False)
 
     _PER_DATASET = ("field", "crs", "height", "inclination", "declination")
 

@@ -14,7 +14,7 @@ import param
 from .._checks import Array
 from .._cluster import default_cluster
 from .._errors import InputError
-from .._i18n import mark, tr
+from .._i18n import mark, retranslated, tr
 from ..forward._body_fields import body_densities
 from ..inversion._checkpoint import StaleCheckpoint
 from ..inversion._data import Dataset
@@ -113,6 +113,7 @@ class Inversion(InversionSetup):
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings)
         self.checkpoint: Path | None = None
+        self._may_discard_checkpoint = True
         self.uncertainty = Uncertainty(source=self)
 
     @property
@@ -174,7 +175,7 @@ class Inversion(InversionSetup):
         """One row a run: its fit, its mass, its time and, for synthetic data, its ``correlation`` with the truth."""
         return pd.DataFrame(
             {
-                "run": run.title,
+                "run": retranslated(run.title),
                 "cells": run.result.mesh.size,
                 "rms": run.result.rms,
                 "chi_square": run.result.chi_square,
@@ -248,6 +249,8 @@ class Inversion(InversionSetup):
             try:
                 result = attempt()
             except StaleCheckpoint:
+                if not self._may_discard_checkpoint:
+                    raise
                 cast(Path, saved).unlink(missing_ok=True)
                 result = attempt()
             return (
@@ -281,6 +284,16 @@ class Uncertainty(CostlyModel):
             mean = self.ensemble.mean
             return float(f"{mean[np.abs(mean).argmax()] / 2:.2g}")
         return super().in_effect(name)
+
+    def intervals(self) -> pd.DataFrame:
+        """The body's volume and mass, in m³ and tonnes, for a reader."""
+        table = self._outcome.body(self.in_effect("threshold")).div([1, 1000, 1000], axis=0)
+        table.insert(
+            0,
+            "name",
+            [tr("Body's volume (m³)"), tr("Body's excess mass (t)"), tr("Whole model's excess mass (t)")],
+        )
+        return table
 
     def run(self) -> Ensemble:
         self._run_here()

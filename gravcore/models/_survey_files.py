@@ -34,6 +34,11 @@ class SurveyFile:
     role: str
     options: dict[str, Any]
 
+    def __post_init__(self) -> None:
+        # A project file builds these too, and must not be able to name a path.
+        if not isinstance(self.source, Source) or self.options.keys() - set(_OPTIONS[self.role]):
+            raise TypeError("a survey's file must hold its own content")
+
     @classmethod
     def of(cls, path: "Readable | SurveyFile", role: str | None = None, **options: Any) -> "SurveyFile":
         """It keeps the options that its role uses."""

@@ -49,7 +49,7 @@ class ReadingSteps(Observed):
     find_tares = setting.switch(True, mark("Find and model tares"), mark("Steps in a meter's readings."))
     datums = param.Dict({}, doc="Station to absolute gravity in mGal. With none, the first station is zero.")
     switched_readings = param.List([], doc="Rows of ``readings`` that the user has switched off, or back on.")
-    _files = param.List([])
+    _files = param.List([], item_type=SurveyFile)
 
     readings = Result[pd.DataFrame | None]("Each gravity reading with its tide, drift and residual.")
     adjustment = Result[Adjustment | None]("The adjustment of those readings.")

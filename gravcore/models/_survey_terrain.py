@@ -57,8 +57,8 @@ class TerrainSteps(Observed):
     )
     dem_crs = param.String("", label=mark("CRS of the DEM"), doc=mark("Only if its file states none."))
     lakes = param.List([], doc="(outline, level) of each lake, in the stations' CRS. The DEM is its bed.")
-    _dems = param.List([])
-    _hammer = param.Parameter(None)
+    _dems: Any = param.List([], item_type=(Source, xr.DataArray))
+    _hammer = param.ClassSelector(class_=Source, instantiate=False)
 
     def terrain_curve(self, row: int) -> pd.DataFrame:
         """The DEM's ``terrain_correction`` against ``radius``, for a row of ``stations``."""

@@ -9,3 +9,4 @@ def warm_up() -> None:
         project = Project.example()
         project.inversion.param.update(layers=2, temperatures=1)
         project.inversion.run()
+        _ = project.ensemble.observations, project.design.stations, project.profile.curves

@@ -86,8 +86,8 @@ def launch(playwright):
 class App:
     """One tab. It notes every console error and every request to another host."""
 
-    def __init__(self, browser, url, **context):
-        self.page = browser.new_context(viewport={"width": 1366, "height": 768}, **context).new_page()
+    def __init__(self, browser, url, first="canvas", size=(1366, 768), **context):
+        self.page = browser.new_context(viewport={"width": size[0], "height": size[1]}, **context).new_page()
         self.page.set_default_timeout(60_000)
         self.faults = []
         self._host = urlparse(url).netloc
@@ -95,7 +95,7 @@ class App:
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
         self.page.on("request", self._note_request)
         self.page.goto(url)
-        self.page.locator("canvas").first.wait_for()
+        self.page.locator(first).first.wait_for()
 
     def _note_request(self, request):
         if request.url.startswith(("http", "ws")) and urlparse(request.url).netloc != self._host:
@@ -131,7 +131,7 @@ class App:
         self.page.locator("select").filter(has_text=title).first.select_option(label=title)
         self.settle()
 
-    def upload(self, *paths, prompt=""):
+    def upload(self, *paths, prompt="Drop or choose"):
         self.page.locator("label", has_text=prompt).locator("input[type=file]").first.set_input_files(
             list(paths)
         )
