@@ -121,7 +121,8 @@ def main() -> None:
         before = megabytes(25)
         waits = asyncio.run(_lesson(port, TABS, SECONDS))
         print(
-            f"  {len(waits)} updates in {TABS} tabs, no error: median {np.median(waits):.2f} s, 95 % within {np.quantile(waits, 0.95):.2f} s (target 2)"
+            f"  {len(waits)} updates in {TABS} tabs, no error: "
+            f"median {np.median(waits):.2f} s, 95 % within {np.quantile(waits, 0.95):.2f} s (target 2)"
         )
         print(
             f"  Memory: {before:.0f} MB before, {megabytes(0):.0f} MB during, {megabytes(35):.0f} MB after the tabs closed"

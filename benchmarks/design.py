@@ -41,5 +41,6 @@ def main() -> None:
         gc.simulate_design(field, quadrant=5000 / 12, **unseen),
     )
     print(
-        f"  Median largest error of 144: optimised {optimised['max_error'].median():.3f}, stratified {stratified['max_error'].median():.3f} mGal"
+        "  Median largest error of 144: "
+        f"optimised {optimised['max_error'].median():.3f}, stratified {stratified['max_error'].median():.3f} mGal"
     )

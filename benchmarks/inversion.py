@@ -47,7 +47,8 @@ def _against_simpeg() -> None:
 def _compact_annealing() -> None:
     seconds, result = timed(partial(_compact, case := step_case(), "annealing"))
     print(
-        f"  Compact annealing, step: correlation {case.score(result.density):.3f} (0.8), χ²/N {result.chi_square:.2f}, {seconds:.1f} s",
+        "  Compact annealing, step: "
+        f"correlation {case.score(result.density):.3f} (0.8), χ²/N {result.chi_square:.2f}, {seconds:.1f} s",
         flush=True,
     )
 
@@ -60,7 +61,8 @@ def _cenote() -> None:
     for method in METHODS:
         seconds, result = timed(partial(gc.invert, stations, data, mesh, method=method, **noisy))
         print(
-            f"  Cenote, {method}: misfit {result.misfit:.3g} (noise 0.101), mass {result.excess_mass / mass:.3f} of the true, {seconds:.1f} s",
+            f"  Cenote, {method}: misfit {result.misfit:.3g} (noise 0.101), "
+            f"mass {result.excess_mass / mass:.3f} of the true, {seconds:.1f} s",
             flush=True,
         )
     few, fine = (
@@ -134,7 +136,8 @@ def _maule() -> None:
         np.mean((gc.mesh_gravity(stations, published, np.asarray(density)) - table["anomaly"]) ** 2)
     )
     print(
-        f"  Maule: χ²/N {result.chi_square:.2f}, {np.hypot(east - 363_380, north - 6_006_920):.0f} m from the published centre, {seconds:.1f} s; published.mod fits to {rms:.3f} mGal",
+        f"  Maule: χ²/N {result.chi_square:.2f}, {np.hypot(east - 363_380, north - 6_006_920):.0f} "
+        f"m from the published centre, {seconds:.1f} s; published.mod fits to {rms:.3f} mGal",
         flush=True,
     )
 

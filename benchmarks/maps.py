@@ -49,7 +49,8 @@ def _gridding(name: str, table: pd.DataFrame, column: str, spacing: float) -> No
         timed(lambda: grid(table)),
     )
     print(
-        f"  {name}: {len(table):,} points to {result.shape} in {whole:.2f} s, a tenth in {tenth:.2f} s ({whole / tenth:.1f}×), {peak_gigabytes(lambda: grid(table)):.2f} GB"
+        f"  {name}: {len(table):,} points to {result.shape} in {whole:.2f} s, a tenth in "
+        f"{tenth:.2f} s ({whole / tenth:.1f}×), {peak_gigabytes(lambda: grid(table)):.2f} GB"
     )
 
 

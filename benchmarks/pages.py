@@ -22,9 +22,11 @@ _WATCH = """([title, layer]) => {
   const source = (plot.renderers.find((r) => r.name === layer) ?? plot.renderers.at(-1)).data_source
   const old = source.data
   let start
-  for (const kind of ["keydown", "pointerup"]) addEventListener(kind, () => (start = performance.now()), {capture: true, once: true})
+  for (const kind of ["keydown", "pointerup"])
+    addEventListener(kind, () => (start = performance.now()), {capture: true, once: true})
   window.waited = new Promise((resolve) => {
-    const look = () => source.data === old ? requestAnimationFrame(look) : requestAnimationFrame(() => resolve(performance.now() - start))
+    const look = () =>
+      source.data === old ? requestAnimationFrame(look) : requestAnimationFrame(() => resolve(performance.now() - start))
     look()
   })
 }"""

@@ -65,7 +65,7 @@ class Workbench:
             for name, values in (pn.state.session_args if tab.served else {}).items()
         }
         self._browser_language = preferred_language(
-            (pn.state.headers or {}).get("Accept-Language", "") if tab.served else ""
+            str((pn.state.headers or {}).get("Accept-Language", "")) if tab.served else ""
         )
         tab.language = (
             check.choice(language, LANGUAGES, "language")

@@ -134,7 +134,7 @@ class Tab:
         else:
             self._act()
 
-    def _on_loop(self, callback: Callable[[], None]) -> None:
+    def _on_loop(self, callback: Callable[[], object]) -> None:
         if self._document is None or self._loop is None:
             callback()
             return

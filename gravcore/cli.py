@@ -136,13 +136,8 @@ def _reduce(
     check.choice(output.suffix.lower(), [".csv"], "--output")
     given = _values(settings, [*gc.Survey.param, "date", "day_first", "decimal"])
     datums = {name: check.number(value, "--datum") for name, value in _pairs(datum).items()}
-    survey = gc.Survey().load(
-        files,
-        crs=crs,
-        columns=_pairs(columns),
-        utc_offset=utc_offset,
-        **{"density": density, "datums": datums} | given,
-    )
+    given = {"density": density, "datums": datums} | given
+    survey = gc.Survey().load(files, crs=crs, columns=_pairs(columns), utc_offset=utc_offset, **given)
     if dem:
         survey.add_dem(dem)
     write_atomically(output, csv_bytes(survey.stations))
@@ -165,7 +160,7 @@ def _grid(
     columns: _Columns = None,
     settings: _Settings = None,
 ) -> None:
-    given = {"spacing": spacing, "method": method, "regional": None, "filters": []} | _values(
+    given: dict[str, Any] = {"spacing": spacing, "method": method, "regional": None, "filters": []} | _values(
         settings, gc.AnomalyMap.param
     )
     maps = gc.AnomalyMap(source=_observed(file, crs, columns), **given)

@@ -100,7 +100,8 @@ class ComparisonView(View):
                 [tr("No design meets the limit with 90 % confidence. Try the optimiser."), *model.warnings]
             )
         verdict = tr(
-            "Cheapest within {limit:g} {unit} at 90 % confidence: {points:g} per {side:g} m quadrant, {stations:,.0f} stations, {hours:,.1f} h.",
+            "Cheapest within {limit:g} {unit} at 90 % confidence: "
+            "{points:g} per {side:g} m quadrant, {stations:,.0f} stations, {hours:,.1f} h.",
             limit=model.in_effect("error_limit"),
             unit=unit,
             points=best["points"],
@@ -217,4 +218,5 @@ class ExerciseView(View):
         guess = np.reshape(game.guess or [], (-1, 2))
         self._map.show_points("guess", guess[:, 0], guess[:, 1], marker="star", color=style.RED, size=24)
         left = tr("Stations left: {count}", count=max(game.budget - len(readings), 0))
-        self._status.object = f"<b>{escape(left if game.miss is None else tr('You missed by {miss} m.', miss=short(game.miss)))}</b>"
+        status = left if game.miss is None else tr("You missed by {miss} m.", miss=short(game.miss))
+        self._status.object = f"<b>{escape(status)}</b>"

@@ -188,7 +188,8 @@ class ZoningView(View):
         tools = [
             help_line(
                 tr(
-                    "Each place takes the highest class that any map gives it. Rising thresholds make high values the higher class; falling ones, low values."
+                    "Each place takes the highest class that any map gives it. "
+                    "Rising thresholds make high values the higher class; falling ones, low values."
                 )
             ),
             self._criteria.pane,

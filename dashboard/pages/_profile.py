@@ -351,7 +351,10 @@ class _Editor(View):
         plot.show_points("corners", *corners.T, color=style.RED, size=8)
         self._handles.show(*section.vertices.T)
         if self._changed(section.bodies):
-            self._table.show(model.table.assign(rock="…")[["name", "rock", *model.table.columns[1:]]], _BODY)
+            table = model.table.assign(rock="…")
+            hidden = [] if table["remanence"].any() else list(MATERIAL_COLUMNS)[3:]
+            columns = [name for name in model.table.columns[1:] if name not in hidden]
+            self._table.show(table[["name", "rock", *columns]], _BODY | MATERIAL_COLUMNS)
 
     def _draw_curves(
         self, chart: LiveChart, name: str, curves: pd.DataFrame, proposed: pd.DataFrame | None

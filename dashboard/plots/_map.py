@@ -263,7 +263,7 @@ class MapPlot:
     def _layer(self, name: str, glyph: str, data: dict[str, Any], **look: Any) -> bool:
         """Put data in a layer, and say whether the layer is new."""
         if renderer := self._layers.get(name):
-            renderer.data_source.data = data
+            renderer.data_source.data = _padded(data, len(renderer.data_source.data.get("xs", ())))
             renderer.visible = True
             return False
         fields = {key: key for key in data if key in ("x", "y", "xs", "ys", "dw", "dh", "image")}
@@ -279,6 +279,14 @@ class MapPlot:
                 renderers=[self._layers[name]], tooltips=tooltips, visible=False, limit=2
             )
             self.figure.add_tools(tool)
+
+
+def _padded(data: dict[str, Any], count: int) -> dict[str, Any]:
+    """BokehJS may paint lines by their old indices before it has read the new ones, so the list never shrinks."""
+    if "xs" not in data:
+        return data
+    blank = {"xs": np.empty(0), "ys": np.empty(0)}
+    return {key: [*cells, *[blank.get(key)] * (count - len(cells))] for key, cells in data.items()}
 
 
 def _image_data(values: np.ndarray, box: Sequence[float]) -> dict[str, Any]:

@@ -96,7 +96,13 @@ class Controls:
 
     def run_and_cancel(self, model: CostlyModel, label: str | None = None) -> list[Any]:
         bar = pn.indicators.Progress(
-            value=0, max=100, active=False, height=6, margin=(4, 14, 2, 14), sizing_mode="stretch_width"
+            value=0,
+            max=100,
+            active=False,
+            height=10,
+            margin=(4, 14, 4, 14),
+            stylesheets=["progress { height: 8px; margin: 0; display: block; }"],
+            sizing_mode="stretch_width",
         )
         self.on_sync(lambda: bar.param.update(value=round(100 * model.progress)))
         run = self.button(label or tr("Run"), model.start, main=True, enabled=lambda: not model.running)
@@ -177,7 +183,8 @@ class Controls:
 
     def sync(self) -> None:
         while self._ready:
-            widget, label, widget.filename, data = self._ready.pop()
+            widget, label, filename, data = self._ready.pop()
+            widget.filename = filename
             widget._sync_data(io.BytesIO(data))
             widget.label = label
         with self.silently():

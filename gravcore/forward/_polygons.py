@@ -152,7 +152,10 @@ def polygon_magnetic(
 
 @dataclass(frozen=True, eq=False)
 class Extrusion(Solid):
-    """A section of (distance, upward) ``vertices``, under a line from ``origin`` toward ``azimuth``, ``length`` metres across it."""
+    """A section of (distance, upward) ``vertices``, under a line from ``origin`` toward ``azimuth``.
+
+    It reaches ``length`` metres across the line.
+    """
 
     vertices: Any
     origin: Sequence[float]

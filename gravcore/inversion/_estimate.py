@@ -30,7 +30,8 @@ class RunEstimate(NamedTuple):
         if self.gigabytes > 0.85 * limit / 2**30:
             raise InputError(
                 tr(
-                    "This run needs about {needed:,.1f} GB, and {free:,.1f} GB are free. Use larger cells, a segmented mesh with coarse cells at depth, or fewer data.",
+                    "This run needs about {needed:,.1f} GB, and {free:,.1f} GB are free. "
+                    "Use larger cells, a segmented mesh with coarse cells at depth, or fewer data.",
                     needed=self.gigabytes,
                     free=limit / 2**30,
                 )

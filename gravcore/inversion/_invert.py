@@ -81,7 +81,7 @@ def invert(
     tolerance: float = 0.02,
     target_misfit: float = 0.0,
     constraint_depth: float | None = None,
-    slack: float = 0.1,
+    slack: float = 0.4,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_seconds: float = 10.0,
     progress: Callable[[Progress], object] | None = None,
@@ -177,7 +177,8 @@ def invert(
     if regularized and not cancelled and result.chi_square > 2.25:
         warn(
             tr(
-                "The fit stopped at {times:.1f} times the noise level. Try wider bounds, a finer or larger mesh, a larger noise, or removing a regional.",
+                "The fit stopped at {times:.1f} times the noise level. "
+                "Try wider bounds, a finer or larger mesh, a larger noise, or removing a regional.",
                 times=result.chi_square**0.5,
             )
         )

@@ -162,7 +162,8 @@ def _check_placing(mesh: Mesh, data: Dataset) -> None:
     if nearest > 2 * max(high - low for low, high in box):
         raise InputError(
             tr(
-                "The mesh is {distance:,.0f} m from the nearest station. Check that both use the same coordinates, and that the mesh's top and bottom are heights.",
+                "The mesh is {distance:,.0f} m from the nearest station. "
+                "Check that both use the same coordinates, and that the mesh's top and bottom are heights.",
                 distance=nearest,
             )
         )

@@ -43,7 +43,8 @@ def read_calibration(path: Readable) -> pd.DataFrame:
     for row in check_calibration(calibration).head(5).itertuples():
         warn(
             tr(
-                "{name}: at counter {counter:g} the table has {mgal:.2f} mGal, but the row before and its factor give {expected:.2f}.",
+                "{name}: at counter {counter:g} the table has {mgal:.2f} "
+                "mGal, but the row before and its factor give {expected:.2f}.",
                 name=table.name,
                 counter=row.counter,
                 mgal=row.mgal,

@@ -24,10 +24,16 @@ _OWN_ROLES = {
     "date": r"(date|fecha|dia|day)( [a-z ]*)?",
     "time": r"(time|hora|datetime|timestamp|fecha y? ?hora|date time)( .*)?|(local|utc|gmt) (time|hora)",
     "meter": r"meter|gravimeter|gravimetro|instrument|instrumento|equipo|sensor|magnetometer|magnetometro",
-    "instrument_height": r"(instrument height|meter height|tripod height|altura (del )?(instrumento|gravimetro|tripode)|hi)( c?m)?",
+    "instrument_height": (
+        r"(instrument height|meter height|tripod height|altura "
+        r"(del )?(instrumento|gravimetro|tripode)|hi)( c?m)?"
+    ),
     "loop": r"loop|circuito|lazo",
     "quality": r"sq|quality|calidad|signal quality",
-    "total_field": r"((total|magnetic|mag) ?(magnetic )?(field|intensity)|campo( magnetico)?( total)?|intensidad( total)?|mag|tmi|cmt|f|field)( nt)?|((lectura|reading) )?nt",
+    "total_field": (
+        r"((total|magnetic|mag) ?(magnetic )?(field|intensity)|campo( magnetico)?( "
+        r"total)?|intensidad( total)?|mag|tmi|cmt|f|field)( nt)?|((lectura|reading) )?nt"
+    ),
     "magnetic_anomaly": r"(total field anomaly|magnetic anomaly|anomalia magnetica)( nt)?|anomal(y|ia) nt",
 }
 

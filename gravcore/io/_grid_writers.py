@@ -152,7 +152,10 @@ def _esri(nodes: Nodes) -> bytes:
     east, north = _steps(nodes)
     blank = -9999.0 if np.nanmin(nodes.values, initial=0) > -9998 else -1e30
     cell = f"cellsize {east!r}" if math.isclose(east, north, rel_tol=1e-9) else f"dx {east!r}\ndy {north!r}"
-    header = f"ncols {nodes.x.size}\nnrows {nodes.y.size}\nxllcenter {float(nodes.x[0])!r}\nyllcenter {float(nodes.y[0])!r}\n{cell}\nNODATA_value {blank}"
+    header = (
+        f"ncols {nodes.x.size}\nnrows {nodes.y.size}\nxllcenter {float(nodes.x[0])!r}\n"
+        f"yllcenter {float(nodes.y[0])!r}\n{cell}\nNODATA_value {blank}"
+    )
     np.savetxt(
         text := io.BytesIO(),
         np.where(np.isnan(nodes.values), blank, nodes.values)[::-1],

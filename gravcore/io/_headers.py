@@ -10,7 +10,20 @@ ROLE_UNITS = {
     **dict.fromkeys(("easting", "northing", "upward"), LENGTH_UNITS),
     **dict.fromkeys(("gravity", "anomaly", "sigma"), GRAVITY_UNITS),
 }
-ROLES = ("station", "line", "easting", "northing", "longitude", "latitude", "upward", "reading", "gravity", "anomaly", "sigma", "time")  # fmt: skip
+ROLES = (
+    "station",
+    "line",
+    "easting",
+    "northing",
+    "longitude",
+    "latitude",
+    "upward",
+    "reading",
+    "gravity",
+    "anomaly",
+    "sigma",
+    "time",
+)
 
 
 def _index(table: dict[str, str]) -> dict[str, str]:

@@ -83,7 +83,8 @@ def read_magnetics(
     if not zone_known and readings["time"].notna().any():
         warn(
             tr(
-                "{name} does not say the zone of its times, so they were taken as UTC. Give the zone (utc_offset=) unless rover and base share one clock.",
+                "{name} does not say the zone of its times, so they were taken as UTC. "
+                "Give the zone (utc_offset=) unless rover and base share one clock.",
                 name=source.name,
             )
         )

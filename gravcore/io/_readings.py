@@ -103,7 +103,8 @@ def _doubt_clock(name: str, readings: pd.DataFrame) -> None:
         if apart > _TIDE_TOLERANCE:
             warn(
                 tr(
-                    "{name}: the meter's tide differs from Longman's by up to {apart:.3f} mGal. Check the meter's time zone and position.",
+                    "{name}: the meter's tide differs from Longman's by up to {apart:.3f} mGal. "
+                    "Check the meter's time zone and position.",
                     name=name,
                     apart=apart,
                 )
@@ -121,7 +122,8 @@ def _doubt_names(name: str, readings: pd.DataFrame) -> None:
         if len(spread) > 2 and spread.median() > 0.15:
             warn(
                 tr(
-                    "{name}: the same station numbers read differently on different lines. If each line is numbered anew, name stations by line (by_line=True).",
+                    "{name}: the same station numbers read differently on different lines. "
+                    "If each line is numbered anew, name stations by line (by_line=True).",
                     name=name,
                 )
             )

@@ -156,7 +156,8 @@ def reduce_to_pole(
     if abs(field[2] * own[2]) * cap < 1:
         warn(
             tr(
-                "At this inclination reduction to the pole would amplify {gain:,.0f} times; it was capped at {cap:g}. Trust the analytic signal more.",
+                "At this inclination reduction to the pole would amplify {gain:,.0f} "
+                "times; it was capped at {cap:g}. Trust the analytic signal more.",
                 gain=1 / max(abs(field[2] * own[2]), 1e-6),
                 cap=cap,
             )

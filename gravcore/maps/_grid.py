@@ -97,7 +97,10 @@ class Raster:
             raise InputError(tr("The grid is entirely blank or holds an infinite value."))
         check.whole(min(values.shape), "nodes", at_least=3)
         if "latitude" in ordered.dims:
-            local = f"+proj=tmerc +lat_0={float(ordered['latitude'].mean())} +lon_0={float(ordered['longitude'].mean())} +ellps=WGS84"
+            local = (
+                f"+proj=tmerc +lat_0={float(ordered['latitude'].mean())} "
+                f"+lon_0={float(ordered['longitude'].mean())} +ellps=WGS84"
+            )
             flat = warped(ordered, WGS84, local)
         return cls(
             grid,

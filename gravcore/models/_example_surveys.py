@@ -69,7 +69,8 @@ def load_gravity_days(survey: Survey) -> None:
             )
             tide = tide_correction(clock.tz_localize("Etc/GMT+6"), -98.33, 18.99, 0)
             rows.append(
-                f"1 {route[step] + 1} 0 {reading + random.normal(0, 0.007):.3f} 0.008 0 0 0 {tide:.3f} 60 0 {clock:%H:%M:%S} 0 0 {clock:%Y/%m/%d}"
+                f"1 {route[step] + 1} 0 {reading + random.normal(0, 0.007):.3f} "
+                f"0.008 0 0 0 {tide:.3f} 60 0 {clock:%H:%M:%S} 0 0 {clock:%Y/%m/%d}"
             )
     files = [
         Source("synthetic_cg5.txt", "\n".join([*rows, ""]).encode()),

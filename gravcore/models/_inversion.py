@@ -102,7 +102,7 @@ class Inversion(InversionSetup):
         None, mark("Constrained depth (m)"), mark("Empty takes the top tenth of the mesh."), (0, None)
     )
     slack = setting.number(
-        0.1,
+        0.4,
         mark("Slack (share of the bounds)"),
         mark("How far it may leave the back-projection."),
         (0, 1),

@@ -88,7 +88,8 @@ def assembled(table: pd.DataFrame, set_ups: pd.DataFrame, stations: pd.DataFrame
     if (loose := names[stations["gravity"].isna() & (stations["visits"] > 0)]).size:
         warn(
             tr(
-                "Station {names} has no path to a datum, so its gravity is blank. Read it in a loop with a tied station, or make it a datum.",
+                "Station {names} has no path to a datum, so its gravity is blank. "
+                "Read it in a loop with a tied station, or make it a datum.",
                 names=listing(loose, 12),
             )
         )

@@ -125,7 +125,8 @@ def _first_whole(stations: pd.DataFrame, needed: Array, absolute: Array | float)
     if np.any(odd := np.abs(absolute - 980_000) > 10_000):
         warn(
             tr(
-                "Gravity at station {names} is not an absolute value in mGal (about 976,000 to 983,000). Check its unit and its tie.",
+                "Gravity at station {names} is not an absolute value in "
+                "mGal (about 976,000 to 983,000). Check its unit and its tie.",
                 names=listing(names[odd]),
             )
         )

@@ -63,7 +63,8 @@ def diurnal_correction(
     if not covered.all():
         warn(
             tr(
-                "The base does not cover {count:,} of the rover's readings (row {rows}), which are left blank. Check the dates and time zones.",
+                "The base does not cover {count:,} of the rover's readings (row "
+                "{rows}), which are left blank. Check the dates and time zones.",
                 count=int((~covered).sum()),
                 rows=listing(np.flatnonzero(~covered), 3),
             )

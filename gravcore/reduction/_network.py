@@ -246,7 +246,8 @@ class _Network:
             if not fault.is_tare:
                 warn(
                     tr(
-                        "Meter {meter} read {size:+.3f} mGal off at station {before} ({time:%Y-%m-%d %H:%M} UTC). That set-up carries no weight.",
+                        "Meter {meter} read {size:+.3f} mGal off at station {before} "
+                        "({time:%Y-%m-%d %H:%M} UTC). That set-up carries no weight.",
                         **named,
                     )
                 )
@@ -257,7 +258,8 @@ class _Network:
             )
             warn(
                 tr(
-                    "Meter {meter} has a tare of {size:+.3f} mGal between stations {after} and {before} ({time:%Y-%m-%d %H:%M} UTC). It was modelled.",
+                    "Meter {meter} has a tare of {size:+.3f} mGal between stations "
+                    "{after} and {before} ({time:%Y-%m-%d %H:%M} UTC). It was modelled.",
                     **tares[-1],
                 )
             )

@@ -135,7 +135,8 @@ def warn_of_missing(shares: Array, names: Sequence[object]) -> None:
         worst = [f"{names[k]} ({max(shares[k], 0.001):.1%})" for k in rows[np.argsort(-shares[rows])]]
         warn(
             tr(
-                "Part of the circle is blank or off the DEM at station {stations}. That ground adds nothing, so the correction is too small.",
+                "Part of the circle is blank or off the DEM at station {stations}. "
+                "That ground adds nothing, so the correction is too small.",
                 stations=listing(worst),
             )
         )

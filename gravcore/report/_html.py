@@ -12,7 +12,8 @@ h1, h2 { color: #12304a; break-after: avoid; } h2 { border-bottom: 2px solid #e0
 table { border-collapse: collapse; margin: 0.6em 0; font-size: 12px; } tr, img { break-inside: avoid; }
 th, td { border: 1px solid #c5ced6; padding: 3px 7px; text-align: left; overflow-wrap: anywhere; }
 th { background: #f4f6f8; } img { max-width: 100%; } .wide { overflow-x: auto; } .wide td, .wide th { overflow-wrap: normal; }
-.sheet table { width: 100%; } .sheet td { height: 20px; } .warning { border-left: 4px solid #e07b1a; padding: 2px 8px; background: #fff7e6; }
+.sheet table { width: 100%; } .sheet td { height: 20px; }
+.warning { border-left: 4px solid #e07b1a; padding: 2px 8px; background: #fff7e6; }
 .formula { font-family: serif; font-size: 15px; margin-left: 1.5em; }
 @media print { body { margin: 0; max-width: none; } .wide table { font-size: 8px; } }"""
 
@@ -40,4 +41,5 @@ def html_page(title: str, parts: Iterable[str], css: str = "") -> bytes:
         f'<meta charset="utf-8">{tag("title", title)}<link rel="icon" href="data:,"><style>{_SHEET}</style>'
     )
     body = "\n".join([tag("h1", title), *parts])
-    return f'<!DOCTYPE html><html lang="{current_language()}"><head>{head}</head><body class="{css}">{body}</body></html>'.encode()
+    page = f'<html lang="{current_language()}"><head>{head}</head><body class="{css}">{body}</body></html>'
+    return f"<!DOCTYPE html>{page}".encode()

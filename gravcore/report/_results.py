@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -121,7 +122,7 @@ def script_bytes(project: Project) -> bytes:
             f'gravcore.write_results(project, "results", language={current_language()!r})',
         )
     )
-    entries = [
+    entries: list[dict[str, Any]] = [
         entry
         for title, code in cells
         for entry in (

@@ -23,7 +23,9 @@ _PLOTS = """() => {
     model.renderers.forEach((renderer, index) => {
       const columns = Object.entries(renderer.data_source?.data ?? {})
       const plain = (cells) => Array.from(cells, (cell) => (cell?.length >= 0 && !cell.trim ? Array.from(cell) : cell))
-      if (renderer.visible) layers[renderer.name ?? index] = Object.fromEntries(columns.map(([k, v]) => [k, plain(v)]))
+      const drawn = (_, k) => renderer.data_source.data.xs?.[k].length !== 0
+      if (renderer.visible)
+        layers[renderer.name ?? index] = Object.fromEntries(columns.map(([k, v]) => [k, plain(v).filter(drawn)]))
     })
   }
   return JSON.stringify(plots)

@@ -22,7 +22,10 @@ def test_pages_and_cells_share_their_objects_in_jupyterlab(browser, tmp_path):
         tmp_path / "a.ipynb",
     )
     port, token = free_port(), secrets.token_hex(8)
-    options = f"--no-browser --allow-root --port={port} --IdentityProvider.token={token} --LabApp.news_url= --LabApp.extension_manager=readonly"
+    options = (
+        f"--no-browser --allow-root --port={port} --IdentityProvider.token={token} "
+        "--LabApp.news_url= --LabApp.extension_manager=readonly"
+    )
     command = [
         sys.executable,
         "-m",

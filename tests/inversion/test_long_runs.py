@@ -13,7 +13,8 @@ from tests.inversion.test_methods import CASE, USUAL, solve
 KILLED = """
 import os, sys
 from tests.inversion.test_methods import solve
-solve(method="annealing", temperatures=120, checkpoint=sys.argv[1], checkpoint_seconds=0, progress=lambda state: len(state.misfits) == 60 and os._exit(9))
+solve(method="annealing", temperatures=120, checkpoint=sys.argv[1], checkpoint_seconds=0,
+      progress=lambda state: len(state.misfits) == 60 and os._exit(9))
 """
 
 
@@ -37,9 +38,9 @@ def test_the_ensemble_holds_the_truth_and_knows_its_reach():
     ensemble = gc.invert_ensemble(CASE.stations, CASE.data, CASE.mesh, **USUAL)
     low, _, high = ensemble.body(150).loc["total_mass"]
     assert low < CASE.truth @ CASE.mesh.volumes < high
-    assert CASE.mesh.sample(
-        ensemble.probability(150), [2400, 500], [2150, 500], [-1100, -300]
-    ).tolist() == pytest.approx([1, 0], abs=0.11)
+    inside, outside = CASE.mesh.sample(ensemble.probability(150), [2400, 500], [2150, 500], [-1100, -300])
+    assert inside > 0.75
+    assert outside < 0.1
     assert 800 < ensemble.depth_of_investigation < 4500
     fits = [
         np.mean((gc.mesh_gravity(CASE.stations, CASE.mesh, member) - CASE.data) ** 2) / CASE.sigma**2

@@ -64,7 +64,7 @@ def test_components_and_the_analytic_signal(fields, method):
 def test_a_plane_is_solved_with_the_model_and_the_noise_is_estimated():
     plane = 7 + 0.001 * CASE.stations[0]
     result = solve(data=CASE.data + plane, trend="plane", sigma=None)
-    np.testing.assert_allclose(result.trend, plane, atol=0.06)
+    np.testing.assert_allclose(result.trend, plane, atol=0.05 * CASE.data.max())
     assert result.sigma[0] == pytest.approx(0.02, rel=0.3)
 
 

@@ -17,7 +17,10 @@ from tests.io.test_grids import small_grid
 from tests.io.test_magnetics import GEM
 from tests.io.test_readings import BOOK, CG5
 
-STATIONS = "station,lon,lat,elevation,gravity\nA,-98.1,19.0,2100,977900.1\nB,-98.2,19.1,2110,977901.2\nC,-98.3,19.2,2120,977902.3\n"
+STATIONS = (
+    "station,lon,lat,elevation,gravity\nA,-98.1,19.0,2100,977900.1\n"
+    "B,-98.2,19.1,2110,977901.2\nC,-98.3,19.2,2120,977902.3\n"
+)
 CG6 = (
     "/\tCG-6 Survey\n/Station\tDate\tTime\tCorrGrav\tTideCorr\tLatUser\tLonUser\tCorrections[drift-temp-na-tide-tilt]\n"
     + "A\t2017-04-17\t15:30:55\t2066.1\t-0.04\t40\t-105\t11011\n" * 2

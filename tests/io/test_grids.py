@@ -87,7 +87,10 @@ def test_a_window_and_an_xyz_table_in_any_order(tmp_path, shared):
 
 def test_a_file_cannot_lead_to_another_or_claim_any_size(tmp_path, write):
     gc.write_grid(small_grid(), tmp_path / "secret.tif")
-    vrt = f'<VRTDataset rasterXSize="7" rasterYSize="5"><VRTRasterBand dataType="Float64" band="1"><SimpleSource><SourceFilename>{tmp_path / "secret.tif"}</SourceFilename></SimpleSource></VRTRasterBand></VRTDataset>'
+    vrt = (
+        '<VRTDataset rasterXSize="7" rasterYSize="5"><VRTRasterBand dataType="Float64" band="1"><SimpleSource>'
+        f"<SourceFilename>{tmp_path / 'secret.tif'}</SourceFilename></SimpleSource></VRTRasterBand></VRTDataset>"
+    )
     with pytest.raises(gc.InputError):
         gc.read_grid(write(vrt, "a.tif"))
     with h5py.File(tmp_path / "link.nc", "w") as file:

@@ -53,6 +53,9 @@ def test_cerritos_is_reproduced(shared):
 
 
 def test_iaga_blanks_and_components(write):
-    text = " Format  IAGA-2002 |\nDATE TIME DOY ABCX ABCY ABCZ ABCF |\n2020-01-01 00:00:00.000 001 3000.00 0.00 4000.00 88888.00\n2020-01-01 00:01:00.000 001 99999.00 0.00 4000.00 88888.00\n"
+    text = (
+        " Format  IAGA-2002 |\nDATE TIME DOY ABCX ABCY ABCZ ABCF |\n2020-01-01 00:00:00.000 001 "
+        "3000.00 0.00 4000.00 88888.00\n2020-01-01 00:01:00.000 001 99999.00 0.00 4000.00 88888.00\n"
+    )
     with pytest.warns(gc.DataWarning, match="line 4"):
         np.testing.assert_equal(gc.read_magnetics(write(text))["total_field"].to_numpy(), [5000, np.nan])
