@@ -46,7 +46,7 @@ class ModelPage(Page[PrismEnsemble]):
             options={tr(title): name for name, (_, title) in SHAPES.items()}, **FULL_WIDTH
         )
         return [
-            *controls.settings("field", "noise"),
+            *controls.settings("field", "noise_percent"),
             side_by_side(shape, controls.button(tr("Add body"), lambda: model.add(str(shape.value)))),
             help_line(tr("Drag a body by its dot, or edit its row.")),
             *self._send_buttons(),

@@ -1,6 +1,8 @@
+"""A cross-section of bodies that share their vertices, and its fields."""
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import pairwise
 from typing import Any
 
@@ -16,8 +18,6 @@ from ._fields import TERM_SCALES, induction_of
 from ._magnetism import magnetization, unit_vector
 from ._outlines import checked_polygon, signed_area
 from ._polygons import checked_strike, polygon_terms, profile_axes
-
-"""A cross-section of bodies that share their vertices, and its fields."""
 
 # Layers run on this many profile lengths past each end.
 _FAR = 20_000
@@ -171,32 +171,36 @@ class Section:
         return np.insert(points, walls.repeat(2) + 1, far, axis=0) if far else points
 
     @cached_property
-    def _rings(self) -> list[list[tuple[int, Array]]]:
-        """What is left of each body under the later ones, as anticlockwise rings that add (1) or take away (-1)."""
+    def _rings(self) -> list[list[tuple[int, Array, float | None]]]:
+        """What is left of each body under the later ones: anticlockwise rings that add (1) or take away (-1), and their strike.
+
+        A later body that is shorter across the profile replaces the earlier one only as far as it reaches.
+        """
         import shapely
 
         shapes, rings = [shapely.Polygon(self._extended(body)) for body in self.bodies], []
+        lengths = [body.strike or np.inf for body in self.bodies]
         for k, shape in enumerate(shapes):
-            for later in shapes[k + 1 :]:
-                shape = (
-                    shape.difference(later)
-                    if shape.is_valid and shape.relate_pattern(later, "2********")
-                    else shape
-                )
-            parts = [
-                (1 if n == 0 else -1, np.array(ring.coords)[:-1])
-                for part in shapely.get_parts(shape)
-                if part.area
-                for n, ring in enumerate(shapely.get_rings(part))
+            covers = [
+                n
+                for n in range(k + 1, len(shapes))
+                if shape.is_valid and shape.relate_pattern(shapes[n], "2********")
             ]
-            distinct = [(sign, ring[(ring != np.roll(ring, 1, axis=0)).any(axis=1)]) for sign, ring in parts]
-            rings.append([(sign, ring if signed_area(ring) > 0 else ring[::-1]) for sign, ring in distinct])
+            parts: list[tuple[int, Array, float | None]] = []
+            for inner, outer in pairwise([0.0, *sorted({min(lengths[n], lengths[k]) for n in (k, *covers)})]):
+                left = reduce(shapely.difference, [shapes[n] for n in covers if lengths[n] >= outer], shape)
+                for sign, ring in _signed_rings(left):
+                    parts.append((sign, ring, outer if outer < np.inf else None))
+                    parts += [(-sign, ring, inner)] if inner else []
+            rings.append(parts)
         return rings
 
     def _terms(self, index: int, distance: Array, upward: Array) -> Array:
-        strike = checked_strike(self.bodies[index].strike)
         return sum(
-            (sign * polygon_terms(distance, upward, ring, strike) for sign, ring in self._rings[index]),
+            (
+                sign * polygon_terms(distance, upward, ring, checked_strike(strike))
+                for sign, ring, strike in self._rings[index]
+            ),
             np.zeros((9, distance.size)),
         )
 
@@ -225,3 +229,16 @@ class Section:
             if (moment := body._magnetization(*earth) - host).any():
                 total += along @ induction_of(self._terms(k, distance, upward), axes @ moment)
         return total
+
+
+def _signed_rings(shape: Any) -> list[tuple[int, Array]]:
+    import shapely
+
+    parts = [
+        (1 if n == 0 else -1, np.array(ring.coords)[:-1])
+        for part in shapely.get_parts(shape)
+        if part.area
+        for n, ring in enumerate(shapely.get_rings(part))
+    ]
+    distinct = [(sign, ring[(ring != np.roll(ring, 1, axis=0)).any(axis=1)]) for sign, ring in parts]
+    return [(sign, ring if signed_area(ring) > 0 else ring[::-1]) for sign, ring in distinct]

@@ -1,3 +1,5 @@
+"""The data of an inversion: checked, weighted and, for an analytic signal, linearised."""
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -27,8 +29,6 @@ from ..forward._mesh_fields import mesh_terms
 from ..forward._sensitivity import Rows
 from ..maps._grid import Raster
 from ._noise import estimate_noise
-
-"""The data of an inversion: checked, weighted and, for an analytic signal, linearised."""
 
 INVERTIBLE = (*NINE, *SIGNALS)
 Data = ArrayLike | xr.DataArray | Mapping[str, Any]

@@ -1,3 +1,5 @@
+"""GeoTIFF and GXF through GDAL. The driver is always named, so that no file can point GDAL at another."""
+
 import math
 import re
 import warnings
@@ -12,8 +14,6 @@ from .._checks import Array
 from .._errors import InputError, warn
 from .._i18n import tr
 from ._grid_nodes import Nodes, Window, check_node_count, window_slices
-
-"""GeoTIFF and GXF through GDAL. The driver is always named, so that no file can point GDAL at another."""
 
 
 @contextmanager

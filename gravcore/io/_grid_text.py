@@ -1,3 +1,5 @@
+"""Grids written as text: Surfer 6, ESRI ASCII, ICGEM and XYZ tables."""
+
 import re
 
 import numpy as np
@@ -11,8 +13,6 @@ from ._grid_nodes import Nodes, check_node_count, counted
 from ._headers import LENGTH_UNITS, meaning_of, unit_of
 from ._layout import read_table
 from ._source import Source
-
-"""Grids written as text: Surfer 6, ESRI ASCII, ICGEM and XYZ tables."""
 
 
 def text_numbers(name: str, text: str) -> Array:

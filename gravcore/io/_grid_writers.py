@@ -1,3 +1,5 @@
+"""Grids for other programs."""
+
 import io
 import math
 import os
@@ -14,8 +16,6 @@ from .._files import write_atomically
 from ..maps._grid import ordered_grid
 from ._export import zipped
 from ._grid_nodes import Nodes
-
-"""Grids for other programs."""
 
 GRID_SUFFIXES = {
     ".tif": "geotiff",

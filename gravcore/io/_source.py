@@ -104,4 +104,6 @@ def check_size(name: str, size: int) -> None:
 
 def as_list(paths: Any) -> list[Any]:
     """One input or several."""
-    return list(paths) if isinstance(paths, list | tuple | Iterator) else [paths]
+    return (
+        list(paths) if isinstance(paths, list | tuple | Iterator) and not hasattr(paths, "read") else [paths]
+    )

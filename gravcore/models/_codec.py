@@ -48,7 +48,7 @@ def to_plain(value: Any, blobs: Blobs | None) -> Any:
     if isinstance(value, np.ndarray):
         if blobs is None or value.dtype.kind not in "biuf":
             return {"$": "array", "items": plain(value.tolist())}
-        np.save(stored := io.BytesIO(), value, allow_pickle=False)
+        np.save(stored := io.BytesIO(), np.asarray(value, order="C"), allow_pickle=False)
         return {"$": "array", "file": _set_aside(blobs, "arrays/{}.npy", stored.getvalue())}
     if isinstance(value, Source) and blobs is not None:
         name = "inputs/{}_" + re.sub(r"[^\w.-]", "_", value.name, flags=re.ASCII)[-80:]

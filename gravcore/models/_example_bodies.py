@@ -37,7 +37,7 @@ def step_model() -> dict[str, Any]:
         Prism(box, name=tr("Step {n}", n=k + 1), density=500, susceptibility=0.01)
         for k, box in enumerate(boxes)
     ]
-    return {"bodies": bodies, "region": (0, 5000, 0, 5000), "nodes": 51, "noise": 0.2}
+    return {"bodies": bodies, "region": (0, 5000, 0, 5000), "nodes": 51, "noise_percent": 0.2}
 
 
 def cenote_model() -> dict[str, Any]:
@@ -53,7 +53,7 @@ def cenote_model() -> dict[str, Any]:
         )
         for side, name, density in ((1, tr("Air"), -2000), (-1, tr("Water"), -1000))
     ]
-    return {"bodies": halves, "region": (0, 100, 0, 100), "nodes": 51, "noise": 0.5}
+    return {"bodies": halves, "region": (0, 100, 0, 100), "nodes": 51, "noise_percent": 0.5}
 
 
 def sinkhole_funnel() -> PolygonStack:
@@ -86,7 +86,7 @@ def sinkhole_model() -> dict[str, Any]:
     mesh = Mesh.regular((0, 25, 0, 25), top=0, bottom=-20, shape=(80, 100, 100))
     filled = section_materials(read_sections(sinkhole_drawings()).images, mesh, None, "easting") == 1
     body = Voxels(mesh, filled, name=tr("Fill"), density=500, susceptibility=0.005)
-    return {"bodies": [body], "region": (0, 25, 0, 25), "nodes": 26, "noise": 1.0}
+    return {"bodies": [body], "region": (0, 25, 0, 25), "nodes": 26, "noise_percent": 1.0}
 
 
 def salt_dome_model() -> dict[str, Any]:
@@ -96,4 +96,4 @@ def salt_dome_model() -> dict[str, Any]:
         _round_stack(middle, stretch, stock, name=tr("Salt"), density=-250, susceptibility=-0.001),
         _round_stack(middle, stretch, {-300.0: 700.0, -700.0: 1300.0}, name=tr("Cap rock"), density=150),
     ]
-    return {"bodies": bodies, "region": (0, 11_700, 0, 16_700), "nodes": 61, "noise": 0.5}
+    return {"bodies": bodies, "region": (0, 11_700, 0, 16_700), "nodes": 61, "noise_percent": 0.5}

@@ -44,7 +44,7 @@ class PrismEnsemble(Observed):
     stations = param.DataFrame(None, doc="easting, northing and upward, to use in place of the grid.")
     crs = param.String(None, doc="The CRS of the positions, if they have one.")
     field = setting.choice("g_z", mark("Field"), mark("The one that is drawn and sent on."), FIELD_TITLES)
-    noise = setting.number(
+    noise_percent = setting.number(
         0.0,
         mark("Noise (% of the peak)"),
         mark("Gaussian, added to each station."),
@@ -75,7 +75,7 @@ class PrismEnsemble(Observed):
 
     table = Result[pd.DataFrame]("One row a body; :meth:`edit` takes its columns.")
 
-    _PER_DATASET = ("bodies", "region", "stations", "crs", "field", "noise", "nodes", "height")
+    _PER_DATASET = ("bodies", "region", "stations", "crs", "field", "noise_percent", "nodes", "height")
 
     def add(self, body: Solid | str) -> None:
         """Add a body, or a new "prism", "sphere", "ellipsoid", "cylinder" or "stack" of a suitable size."""
@@ -150,7 +150,8 @@ class PrismEnsemble(Observed):
         warn_of_singular({self.field: clean[self.field]}, stations)
         random = check.generator(self.seed)
         sigmas = {
-            name: self.noise / 100 * np.nanmax(np.abs(np.append(values, 0))) for name, values in clean.items()
+            name: self.noise_percent / 100 * np.nanmax(np.abs(np.append(values, 0)))
+            for name, values in clean.items()
         }
         noisy = {name: values + random.normal(0, sigmas[name], values.size) for name, values in clean.items()}
         table = pd.DataFrame(

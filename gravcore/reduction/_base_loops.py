@@ -1,3 +1,5 @@
+"""Drift the classroom way: straight lines between base readings."""
+
 import numpy as np
 import pandas as pd
 
@@ -5,8 +7,6 @@ from .._errors import listing, warn
 from .._i18n import tr
 from ._adjustment import Adjustment, Datums, assembled, checked_datums
 from ._occupations import average_repeats, corrected_readings
-
-"""Drift the classroom way: straight lines between base readings."""
 
 
 def adjust_loops(readings: pd.DataFrame, datums: Datums, *, tide: str | None = "longman") -> Adjustment:

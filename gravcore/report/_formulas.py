@@ -26,7 +26,7 @@ FREE_AIR = {
 BOUGUER = {"slab": "−2π G ρ h", "cap": mark("−(a spherical cap of thickness h, out to 166.7 km)")}
 GRIDDING = {
     "kriging": "z(x) = μ + Σ wᵢ γ(|x − xᵢ|)",
-    "minimum_curvature": "min ∬ (∇²z)² dA",
+    "minimum_curvature": "min ∬ (z_xx² + 2 z_xy² + z_yy²) dA",
     "equivalent_sources": "z(x) = Σ cᵢ / |x − xᵢ|",
 }
 FILTERS = {

@@ -183,7 +183,7 @@ def _model(model: PrismEnsemble) -> Iterator[str]:
         model,
         (
             "field",
-            "noise",
+            "noise_percent",
             "height",
             *(("intensity", "inclination", "declination") if data.unit == "nT" else ()),
         ),

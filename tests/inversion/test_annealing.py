@@ -37,7 +37,15 @@ def test_smooth_stops_at_the_noise_and_agrees_with_least_squares():
     noisy = DATA + np.random.default_rng(2).normal(0, 0.01, DATA.size)
     result = gc.invert(STATIONS, noisy, MESH, sigma=0.01, regularization="smooth", seed=1, **QUICK)
     assert result.rms == pytest.approx(0.01, rel=0.1)
-    exact = gc.invert(STATIONS, noisy, MESH, method="least_squares", sigma=0.01, regularization="smooth", bounds=QUICK["bounds"])
+    exact = gc.invert(
+        STATIONS,
+        noisy,
+        MESH,
+        method="least_squares",
+        sigma=0.01,
+        regularization="smooth",
+        bounds=QUICK["bounds"],
+    )
     assert np.corrcoef(result.density, exact.density)[0, 1] > 0.999
     assert TRUTH[result.density.argmax()] == TRUTH.max()
 

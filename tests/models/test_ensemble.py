@@ -33,7 +33,7 @@ def test_a_bad_edit_changes_nothing(ensemble):
 def test_noise_has_the_stated_size(ensemble):
     ensemble.nodes = 61
     clean = ensemble.observations.column("anomaly")
-    ensemble.noise = 2
+    ensemble.noise_percent = 2
     assert np.std(ensemble.observations.column("anomaly") - clean) == pytest.approx(
         0.02 * clean.max(), rel=0.05
     )
@@ -41,7 +41,7 @@ def test_noise_has_the_stated_size(ensemble):
 
 def test_the_step_example_reaches_the_inversion_with_its_truth():
     project = gc.Project.example("step")
-    project.ensemble.param.update(noise=0, nodes=101)
+    project.ensemble.param.update(noise_percent=0, nodes=101)
     data = project.inversion.observations
     assert data.column("anomaly").max() == pytest.approx(11.392, abs=1e-3)
     assert data.synthetic
