@@ -51,7 +51,14 @@ class EulerView(View):
             Chart(),
         )
         self._indices = help_line("")
-        names = ("window", "max_error", "min_gradient", "max_depth", "cluster_distance", "cluster_size")
+        names = (
+            "window",
+            "max_error_percent",
+            "min_gradient",
+            "max_depth",
+            "cluster_distance",
+            "cluster_size",
+        )
         self._axis = controls.picker(
             {tr("West to east"): "easting", tr("South to north"): "northing"}, "easting"
         )

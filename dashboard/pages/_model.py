@@ -167,7 +167,7 @@ class _Plan(View):
         self._handles.show(model.table["easting"], model.table["northing"])
         hidden = ["density"] if model.field in MAGNETIC_FIELDS else list(MATERIAL_COLUMNS)[1:]
         hidden += [name for name in ("azimuth", "plunge") if model.table[name].isna().all()]
-        self._table.show(body_rows(model.bodies).drop(columns=hidden), BODY_COLUMNS)
+        self._table.show(body_rows(model.bodies).drop(columns=hidden), BODY_COLUMNS | MATERIAL_COLUMNS)
         self._draw_section(data)
 
     def _draw_section(self, data: Observations) -> None:

@@ -82,8 +82,8 @@ def _styled(plot: Any, _: object) -> None:
     if isinstance(figure.x_range, DataRange1d):
         return
     # The browser fits these to the data, so an update sends nothing but the data.
-    figure.x_range = DataRange1d(range_padding=0.04, flipped=plot.invert_xaxis)
-    figure.y_range = DataRange1d(range_padding=0.14, flipped=plot.invert_yaxis)
+    figure.x_range = DataRange1d(range_padding=0.04, flipped=plot.invert_xaxis, syncable=False)
+    figure.y_range = DataRange1d(range_padding=0.14, flipped=plot.invert_yaxis, syncable=False)
     style_figure(figure)
     for axis, logarithmic in ((figure.xaxis, plot.logx), (figure.yaxis, plot.logy)):
         if logarithmic:

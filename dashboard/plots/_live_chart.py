@@ -18,8 +18,8 @@ class LiveChart:
             tools="pan,wheel_zoom,reset,save",
             sizing_mode="stretch_both",
             title=" ",
-            x_range=x_range or models.DataRange1d(range_padding=0.04, only_visible=True),
-            y_range=models.DataRange1d(range_padding=0.14, only_visible=True),
+            x_range=x_range or models.DataRange1d(range_padding=0.04, only_visible=True, syncable=False),
+            y_range=models.DataRange1d(range_padding=0.14, only_visible=True, syncable=False),
             **options,
         )
         style_figure(self.figure)

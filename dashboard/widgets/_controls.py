@@ -100,7 +100,7 @@ class Controls:
             max=100,
             active=False,
             height=10,
-            margin=(4, 14, 4, 14),
+            margin=(4, 14, 8, 14),
             stylesheets=["progress { height: 8px; margin: 0; display: block; }"],
             sizing_mode="stretch_width",
         )

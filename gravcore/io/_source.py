@@ -36,18 +36,19 @@ class Source:
 Readable = str | os.PathLike[str] | IO[Any] | Source
 
 
-def load(path: Readable) -> Source:
+def load(path: Readable, most: int | None = None) -> Source:
     """The file as it is stored."""
+    most = most or MOST_BYTES
     if isinstance(path, Source):
         return path
     if not isinstance(path, str | os.PathLike):
         if not hasattr(path, "read"):
             raise InputError(tr("Give a path or an open file, not {kind}.", kind=type(path).__name__))
-        content, name = path.read(MOST_BYTES + 1), Path(str(getattr(path, "name", tr("the table")))).name
-        return _limited(name, content.encode() if isinstance(content, str) else content)
+        content, name = path.read(most + 1), Path(str(getattr(path, "name", tr("the table")))).name
+        return _limited(name, content.encode() if isinstance(content, str) else content, most)
     try:
         with Path(path).expanduser().open("rb") as file:
-            return _limited(Path(path).name, file.read(MOST_BYTES + 1))
+            return _limited(Path(path).name, file.read(most + 1), most)
     except OSError as error:
         raise InputError(tr("{name} cannot be opened: {cause}.", name=path, cause=error.strerror)) from error
 
@@ -90,16 +91,14 @@ def _from_zip(
     return Source(source.name, archive.read(members[0]))
 
 
-def _limited(name: str, content: bytes) -> Source:
-    check_size(name, len(content))
+def _limited(name: str, content: bytes, most: int | None = None) -> Source:
+    check_size(name, len(content), most)
     return Source(name, content)
 
 
-def check_size(name: str, size: int) -> None:
-    if size > MOST_BYTES:
-        raise InputError(
-            tr("{name} is larger than the limit of {limit} MB.", name=name, limit=MOST_BYTES >> 20)
-        )
+def check_size(name: str, size: int, most: int | None = None) -> None:
+    if size > (most := most or MOST_BYTES):
+        raise InputError(tr("{name} is larger than the limit of {limit} MB.", name=name, limit=most >> 20))
 
 
 def as_list(paths: Any) -> list[Any]:

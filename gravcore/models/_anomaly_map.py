@@ -66,7 +66,7 @@ class AnomalyMap(GriddingSteps):
         (3, 201),
         softbounds=(3, 41),
     )
-    max_error = setting.number(
+    max_error_percent = setting.number(
         15.0,
         mark("Largest depth error (%)"),
         mark("Solutions less certain than this are rejected."),
@@ -362,7 +362,7 @@ class AnomalyMap(GriddingSteps):
             name: automatic[name] if getattr(self, name) is None else getattr(self, name)
             for name in ("structural_index", "window", "max_depth", "cluster_distance")
         }
-        key = (grid, rules, self.max_error, self.min_gradient, self.cluster_size)
+        key = (grid, rules, self.max_error_percent, self.min_gradient, self.cluster_size)
         return {
             "grid": grid,
             "filtered": self._stage("filtered", (filtered, gridded), lambda: gridded.blanked(filtered)),
@@ -386,7 +386,12 @@ class AnomalyMap(GriddingSteps):
     ) -> pd.DataFrame:
         gradient = self._stage("gradient", (raised,), lambda: Spectrum(Raster.of(raised)).gradient())
         euler = euler_solutions(
-            Raster.of(grid), gradient, structural_index, window, self.max_error / 100, self.min_gradient
+            Raster.of(grid),
+            gradient,
+            structural_index,
+            window,
+            self.max_error_percent / 100,
+            self.min_gradient,
         )
         euler["depth"] -= self.height
         euler = cluster_solutions(

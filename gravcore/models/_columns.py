@@ -84,7 +84,7 @@ BODY_COLUMNS = {
     "plunge": (mark("Plunge (°)"), 0),
 }
 RUN_COLUMNS = {
-    "run": (mark("Run"), 0),
+    "run": (mark("Name"), 0),
     "cells": (mark("Cells"), 0),
     "rms": (mark("RMS residual"), 4),
     "chi_square": (mark("χ²/N"), 2),

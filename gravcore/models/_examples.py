@@ -70,11 +70,11 @@ def _two_bodies(project: "Project") -> None:
     project.inversion.param.update(lower=-400.0, upper=500.0)
 
 
-def _modelled(title: str, settings: Callable[[], dict[str, Any]]) -> Example:
+def _modelled(title: str, settings: Callable[[], dict[str, Any]], **mesh: float) -> Example:
     def apply(project: "Project") -> None:
         project.ensemble._replace(**settings())
         project.send(project.ensemble)
-        project.inversion.param.update(method="least_squares", regularization="compact")
+        project.inversion.param.update(method="least_squares", regularization="compact", **mesh)
 
     return Example(title, apply, "ensemble")
 
@@ -111,7 +111,7 @@ EXAMPLES = {
     ),
     "puebla_line": Example(mark("Puebla, line I (field data)"), _puebla_line, "profile"),
     "cube": _modelled(mark("Cube (synthetic)"), cube_model),
-    "step": _modelled(mark("Step model (synthetic)"), step_model),
+    "step": _modelled(mark("Step model (synthetic)"), step_model, thickness=4000.0, margin=0.0),
     "cenote": _modelled(mark("Cenote (synthetic)"), cenote_model),
     "sinkhole": _modelled(mark("Sinkhole (synthetic)"), sinkhole_model),
     "salt_dome": _modelled(mark("Salt dome (synthetic)"), salt_dome_model),

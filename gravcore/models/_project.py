@@ -20,7 +20,7 @@ from ._jobs import CostlyModel
 from ._observations import Observed
 from ._prism_ensemble import PrismEnsemble
 from ._profile_model import ProfileModel
-from ._project_file import opened_state, project_bytes
+from ._project_file import MOST_UNPACKED, opened_state, project_bytes
 from ._survey import Survey
 
 _SOURCES = ("survey", "ensemble", "design", "grid_file")
@@ -63,7 +63,7 @@ class Project:
     def open(cls, path: Readable) -> "Project":
         """Read a .gravcore file."""
         project = cls()
-        with collect_warnings(), opened_state(load(path)) as state:
+        with collect_warnings(), opened_state(load(path, MOST_UNPACKED)) as state:
             project._restore(state)
         return project
 

@@ -12,12 +12,12 @@ from typing import Any
 from .._errors import InputError
 from .._i18n import tr
 from ..io._export import zipped
-from ..io._source import Source
+from ..io._source import Source, check_size
 from ._codec import DAMAGE, Blobs, from_plain, to_plain
 
 FORMAT, VERSION = "gravcore-project", 1
 _INDEX = "project.json"
-_MOST_UNPACKED, _MOST_INDEX = 2**30, 2**27
+MOST_UNPACKED, _MOST_INDEX = 2**30, 2**27
 
 
 def project_bytes(state: dict[str, Any]) -> bytes:
@@ -30,7 +30,11 @@ def project_bytes(state: dict[str, Any]) -> bytes:
         for name, own in state["models"].items()
     }
     index = {"format": FORMAT, "version": VERSION} | state | {"models": models}
-    return zipped({_INDEX: json.dumps(index, indent=1, allow_nan=False).encode()} | blobs)
+    members = {_INDEX: json.dumps(index, indent=1, allow_nan=False).encode()} | blobs
+    # What could not be opened again must not replace a file that can.
+    check_size(tr("The project"), len(members[_INDEX]), _MOST_INDEX)
+    check_size(tr("The project"), sum(map(len, members.values())), MOST_UNPACKED)
+    return zipped(members)
 
 
 @contextmanager
@@ -39,14 +43,14 @@ def opened_state(source: Source) -> Iterator[dict[str, Any]]:
     try:
         with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
             if (
-                sum(item.file_size for item in archive.infolist()) > _MOST_UNPACKED
+                sum(item.file_size for item in archive.infolist()) > MOST_UNPACKED
                 or archive.getinfo(_INDEX).file_size > _MOST_INDEX
             ):
                 raise _Refused(
                     tr(
                         "{name} is larger than the limit of {limit} MB.",
                         name=source.name,
-                        limit=_MOST_UNPACKED >> 20,
+                        limit=MOST_UNPACKED >> 20,
                     )
                 )
             index = json.loads(archive.read(_INDEX))

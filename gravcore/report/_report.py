@@ -321,7 +321,7 @@ def _maps(maps: AnomalyMap) -> Iterator[str]:
     yield (
         tag("h3", tr("Euler depths"))
         + tag("p", formulas.EULER, "formula")
-        + _settings(maps, ("structural_index", "window", "max_error", "cluster_size"))
+        + _settings(maps, ("structural_index", "window", "max_error_percent", "cluster_size"))
     )
     clusters = maps.euler.groupby("cluster")
     yield _table(clusters.median().assign(count=clusters.size()).head(12), count=mark("Solutions"))

@@ -75,7 +75,7 @@ def test_the_picture_moves_during_a_run_and_cancel_keeps_it(app):
     app.sees("RMS residual")
     app.unfold("Annealing schedule")
     app.type("Temperatures", 90000)
-    app.page.get_by_text("Stop early", exact=True).click()
+    app.page.locator(".bk-Checkbox", has_text="Stop early").locator("input").uncheck()
     app.sees("Press Run")
     app.click("Run")
     app.until(lambda: len(app.plot("Misfit")["misfit"]["y"]) > 300)
