@@ -91,8 +91,9 @@ def _large_profile() -> Path:
             np.array([(10, -20), (90, -20), (95, -60), (50, -100), (5, -60)]) + np.array([100 * k, 0]),
             susceptibility=0.01,
         )
+    vertex = profile.section.vertices.tolist().index([50, -100])
     print(
-        f"  The model's own part of that edit: {timed(lambda: profile.move_vertex(3, 50, -100), 5)[0]:.3f} s"
+        f"  The model's own part of that edit: {timed(lambda: profile.move_vertex(vertex, 50, -100), 5)[0]:.3f} s"
     )
     project.save(path := Path(tempfile.mkdtemp()) / "profile.gravcore")
     return path

@@ -193,6 +193,12 @@ class Controls:
                     update()
 
 
+class _Choice(pn.widgets.Select):
+    def _init_params(self) -> dict[str, Any]:
+        """Panel leaves out a first value of None, and the box would be blank."""
+        return super()._init_params() | {"value": self.value}
+
+
 def with_help(widget: Any, text: str) -> pn.Column:
     return pn.Column(widget, help_line(text), sizing_mode="stretch_width", margin=(0, 0, 3, 0))
 
@@ -219,9 +225,7 @@ def _widget_for(parameter: Any, value: Any) -> Any:
     if isinstance(parameter, param.Boolean):
         return pn.widgets.Checkbox(**common)
     if isinstance(parameter, param.Selector):
-        return pn.widgets.Select(
-            options={tr(words): option for words, option in parameter.names.items()}, **common
-        )
+        return _Choice(options={tr(words): option for words, option in parameter.names.items()}, **common)
     if isinstance(parameter, param.String):
         return pn.widgets.TextInput(**common)
     whole = isinstance(parameter, param.Integer)
