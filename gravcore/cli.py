@@ -136,7 +136,7 @@ def _reduce(
     check.choice(output.suffix.lower(), [".csv"], "--output")
     given = _values(settings, [*gc.Survey.param, "date", "day_first", "decimal"])
     datums = {name: check.number(value, "--datum") for name, value in _pairs(datum).items()}
-    given = {"density": density, "datums": datums} | given
+    given = {"density": density, "datums": datums, **given}
     survey = gc.Survey().load(files, crs=crs, columns=_pairs(columns), utc_offset=utc_offset, **given)
     if dem:
         survey.add_dem(dem)

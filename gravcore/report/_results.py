@@ -122,14 +122,12 @@ def script_bytes(project: Project) -> bytes:
             f'gravcore.write_results(project, "results", language={current_language()!r})',
         )
     )
-    entries: list[dict[str, Any]] = [
-        entry
-        for title, code in cells
-        for entry in (
+    entries: list[dict[str, Any]] = []
+    for title, code in cells:
+        entries += (
             {"cell_type": "markdown", "source": f"## {title}"},
             {"cell_type": "code", "source": code, "outputs": [], "execution_count": None},
         )
-    ]
     notebook = {
         "nbformat": 4,
         "nbformat_minor": 4,
