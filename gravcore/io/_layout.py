@@ -16,7 +16,8 @@ from ._ubc import ubc_table
 Recogniser = Callable[[str], object]
 
 _HEADER_SEARCH_ROWS = 300
-_COMMENT = re.compile(r"(?:#(?!\d+$|N/[AD])|!|//|%)+\s*")
+_COMMENT = re.compile(r"(?:#(?!\d+$|N/[AD]|[¡¿]?[A-Z/0]+[!?]$)|!|//|%)+\s*")
+_TOTAL = re.compile(r"(total(es|s)?|suma?|promedio|media|mean|average)\b:?", re.IGNORECASE)
 
 
 def read_table(
@@ -159,7 +160,9 @@ def _data_rows(
                 skipped.append(row.line)
         elif cells == header_cells or (not cells[0].strip("-=_ ") and not "".join(cells).strip("-=_ ")):
             continue
-        elif (len(cells) != width or "" in cells) and _is_note(row, width, delimiter):
+        elif _TOTAL.fullmatch(cells[0]) or (
+            (len(cells) != width or "" in cells) and _is_note(row, width, delimiter)
+        ):
             skipped.append(row.line)
         elif len(cells) == width:
             kept.append(row)
@@ -192,7 +195,7 @@ def _data_rows(
 def _is_note(row: Row, width: int, delimiter: str) -> bool:
     """A remark or a total, as opposed to a station with values missing."""
     words = [cell for cell in row.cells if cell.lower() not in BLANKS]
-    if words and re.match(r"(total|suma?|promedio|media|mean|average)\b", words[0], re.IGNORECASE):
+    if words and _TOTAL.match(words[0]):
         return True
     if delimiter == SPACES:
         return _number_count(row) < 2 and len(row.cells) != width

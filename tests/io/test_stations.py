@@ -133,3 +133,15 @@ def test_numbers_survive_any_dialect(rows, dialect):
 def test_exported_text_cannot_run_as_a_formula():
     table = pd.DataFrame({"station": ["=1+1", "A"], "value": [-1.5, 2]})
     assert csv_bytes(table).decode("utf-8-sig") == "station,value\n'=1+1,-1.5\nA,2\n"
+
+
+def test_a_full_row_of_totals_is_no_station(write):
+    with pytest.warns(DataWarning, match="line 4"):
+        table = read_stations(write(PLAIN + "Total,1152315.5,4202399,4230.25,-0.75\n"))
+    assert list(table["station"]) == EXPECTED["station"]
+
+
+@pytest.mark.parametrize("code", ["#DIV/0!", "#REF!", "#¡VALOR!"])
+def test_a_spreadsheet_error_is_no_comment(write, code):
+    with pytest.raises(InputError, match="line 3"):
+        read_stations(write(f"easting,northing,anomaly\n1000,2000,3\n{code},2000,4\n"))
