@@ -17,6 +17,7 @@ from gravcore.models._observations import Observed
 from gravcore.models._project import Project
 
 from . import _style as style
+from ._style import notebook_bundle
 from ._tab import Tab
 from .widgets._controls import Controls, help_line, side_by_side
 
@@ -88,7 +89,7 @@ class Page(Generic[M]):
         return self._layout
 
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
-        return self._layout._repr_mimebundle_(include, exclude)
+        return notebook_bundle(self._layout, include, exclude)
 
     def _sidebar(self) -> list[Any]:
         raise NotImplementedError

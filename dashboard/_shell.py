@@ -19,6 +19,7 @@ from gravcore.models._scene_link import apply_scene, scene_query
 from . import _style as style
 from ._autosave import Autosave
 from ._page import Page
+from ._style import notebook_bundle
 from ._tab import Tab
 from .pages._design import DesignPage
 from .pages._inversion import InversionPage
@@ -102,7 +103,7 @@ class Workbench:
         return self._layout
 
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
-        return self._layout._repr_mimebundle_(include, exclude)
+        return notebook_bundle(self._layout, include, exclude)
 
     def _build_header(self) -> None:
         self._header_language, self._controls = self._tab.language, Controls(self.project.survey, self._tab)

@@ -1,8 +1,12 @@
 """Colours, style sheets and the one-time set-up of Panel."""
 
+from typing import Any
+
 import colorcet
 import panel as pn
+from bokeh.models import UIElement
 from bokeh.palettes import Viridis256
+from panel.io.notebook import patch_inline_stylesheets
 
 INK, MUTED, RULE, WASH = "#1c2b36", "#5b6b78", "#dde3e8", "#f4f6f8"
 NAVY, BLUE, ORANGE, GREEN, RED = "#12304a", "#1f6fb2", "#e07b1a", "#2e8b57", "#c0392b"
@@ -69,3 +73,17 @@ def extension() -> None:
     """Load Panel's browser code. In a notebook, call it once before showing a page; it needs no network."""
     served = pn.state.curdoc is not None and pn.state.curdoc.session_context is not None
     pn.extension("tabulator", inline=not served)
+
+
+def notebook_bundle(layout: Any, include: Any, exclude: Any) -> Any:
+    """Panel inlines each widget's styles in turn, and Bokeh would walk the whole document after each one."""
+
+    def render(document: Any, comm: Any) -> Any:
+        model = type(layout)._render_model(layout, document, comm)
+        with document.models.freeze():
+            for part in list(model.select({"type": UIElement})) if pn.config.inline else ():
+                patch_inline_stylesheets(part)
+        return model
+
+    layout._render_model = render
+    return layout._repr_mimebundle_(include, exclude)

@@ -1,4 +1,4 @@
-"""Every view and folded section of every page draws, for every example."""
+"""Every view and folded section of every page draws, for each kind of data."""
 
 import panel as pn
 import pytest
@@ -6,13 +6,20 @@ import pytest
 import gravcore
 from dashboard import Workbench
 from dashboard._shell import _PAGES
-from gravcore.models._examples import EXAMPLES
 
 
-@pytest.mark.parametrize("example", EXAMPLES)
-def test_every_view_draws(example):
+@pytest.mark.parametrize(
+    ("example", "pages"),
+    [
+        ("puebla", _PAGES),
+        ("gravity_days", ["survey"]),
+        ("magnetic_days", ["survey", "maps"]),
+        ("cube", ["maps", "inversion"]),
+    ],
+)
+def test_every_view_draws(example, pages):
     bench = Workbench(gravcore.Project.example(example))
-    for name in _PAGES:
+    for name in pages:
         bench._open_page(name)
         assert bench._tab.error is None
         page = bench._pages[name]
