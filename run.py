@@ -40,9 +40,7 @@ def install(extra: str) -> None:
     if stamp.exists() and stamp.read_text() == state:
         return
     print("Installing GravCore. The first time takes a few minutes.", flush=True)
-    if not succeeds(
-        PYTHON, "-m", "pip", "install", "--quiet", "--no-compile", "-e", f".[{extra}]" if extra else "."
-    ):
+    if not succeeds(PYTHON, "-m", "pip", "install", "--quiet", "-e", f".[{extra}]" if extra else "."):
         sys.exit("The installation failed. The first start needs a network connection.")
     for done in {stamp, ENVIRONMENT / "installed-app"}:
         done.write_text(state)

@@ -173,7 +173,7 @@ class App:
 
     def settle(self):
         self.page.wait_for_timeout(250)
-        expect(self.page.locator(".busy")).to_have_count(0)
+        expect(self.page.locator(".busy:not(link)")).to_have_count(0)
         self.page.wait_for_timeout(100)
 
     def sees(self, text):

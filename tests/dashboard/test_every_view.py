@@ -13,8 +13,8 @@ from dashboard._shell import _PAGES
     [
         ("puebla", _PAGES),
         ("gravity_days", ["survey"]),
-        ("magnetic_days", ["survey", "maps"]),
-        ("cube", ["maps", "inversion"]),
+        ("magnetic_days", ["survey", "anomaly_map"]),
+        ("cube", ["anomaly_map", "inversion"]),
     ],
 )
 def test_every_view_draws(example, pages):
