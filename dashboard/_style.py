@@ -1,12 +1,14 @@
 """Colours, style sheets and the one-time set-up of Panel."""
 
+import sys
+from functools import cache
 from typing import Any
 
 import colorcet
 import panel as pn
-from bokeh.models import UIElement
+from bokeh.models import ImportedStyleSheet, UIElement
 from bokeh.palettes import Viridis256
-from panel.io.notebook import patch_inline_stylesheets
+from panel.io.notebook import patch_inline_stylesheets, replace_inline_css
 
 INK, MUTED, RULE, WASH = "#1c2b36", "#5b6b78", "#dde3e8", "#f4f6f8"
 NAVY, BLUE, ORANGE, GREEN, RED = "#12304a", "#1f6fb2", "#e07b1a", "#2e8b57", "#c0392b"
@@ -73,6 +75,26 @@ def extension() -> None:
     """Load Panel's browser code. In a notebook, call it once before showing a page; it needs no network."""
     served = pn.state.curdoc is not None and pn.state.curdoc.session_context is not None
     pn.extension("tabulator", inline=not served)
+    if not served and "ipykernel" in sys.modules:
+        _inline_later_styles()
+
+
+@cache
+def _inline_later_styles() -> None:
+    """Panel inlines styles only when a cell is first shown, and would fetch those of later widgets from its CDN."""
+    reactive: Any = pn.reactive.Reactive
+    usual = reactive._get_properties
+
+    def with_inline_styles(self: Any, doc: Any) -> dict[str, Any]:
+        properties = usual(self, doc)
+        if pn.config.inline and "stylesheets" in properties:
+            properties["stylesheets"] = [
+                replace_inline_css(sheet) if isinstance(sheet, ImportedStyleSheet) else sheet
+                for sheet in properties["stylesheets"]
+            ]
+        return properties
+
+    reactive._get_properties = with_inline_styles
 
 
 def notebook_bundle(layout: Any, include: Any, exclude: Any) -> Any:
