@@ -7,6 +7,9 @@ import gravcore
 from dashboard import Workbench
 from dashboard._shell import _PAGES
 
+# The examples hold faults on purpose.
+pytestmark = pytest.mark.filterwarnings("ignore::gravcore.DataWarning")
+
 
 @pytest.mark.parametrize(
     ("example", "pages"),

@@ -46,7 +46,9 @@ def test_the_ensemble_holds_the_truth_and_knows_its_reach():
         np.mean((gc.mesh_gravity(CASE.stations, CASE.mesh, member) - CASE.data) ** 2) / CASE.sigma**2
         for member in ensemble.densities
     ]
-    assert max(fits) < 1.6
+    # Each member fits the data with fresh noise added, which can double the variance.
+    assert max(fits) < 2
+    assert np.mean(fits) < 1.5
 
 
 def test_a_cluster_gives_what_local_threads_give():
