@@ -89,7 +89,8 @@ class Page(Generic[M]):
         return self._layout
 
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
-        return notebook_bundle(self._layout, include, exclude)
+        with self._tab.drawing:
+            return notebook_bundle(self._layout, include, exclude)
 
     def _sidebar(self) -> list[Any]:
         raise NotImplementedError

@@ -103,7 +103,8 @@ class Workbench:
         return self._layout
 
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
-        return notebook_bundle(self._layout, include, exclude)
+        with self._tab.drawing:
+            return notebook_bundle(self._layout, include, exclude)
 
     def _build_header(self) -> None:
         self._header_language, self._controls = self._tab.language, Controls(self.project.survey, self._tab)

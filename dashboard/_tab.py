@@ -50,6 +50,8 @@ class Tab:
         self._loop = asyncio.get_running_loop() if self._document else None
         self._waiting: dict[Hashable, Action | None] = {}
         self._lock = threading.Lock()
+        # In a notebook a job's own thread draws, so whoever else reads the figures holds this.
+        self.drawing = threading.RLock()
         self._turn_taken = False
         self._acting: int | None = None
 
@@ -120,7 +122,7 @@ class Tab:
         self._on_loop(self._finish)
 
     def _finish(self) -> None:
-        with self.guarded(), pn.io.hold(self._document):
+        with self.drawing, self.guarded(), pn.io.hold(self._document):
             try:
                 self.screen._draw()
             finally:

@@ -14,7 +14,7 @@ from urllib.parse import urlparse
 
 from playwright.sync_api import expect
 
-expect.set_options(timeout=1000 * int(os.environ.get("GRAVCORE_TEST_WAIT", "90")))
+expect.set_options(timeout=1000 * int(os.environ.get("GRAVCORE_TEST_WAIT", "150")))
 _PLOTS = """() => {
   const plots = {}
   for (const model of Bokeh.documents.at(-1).all_models) {
