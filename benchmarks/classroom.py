@@ -5,6 +5,7 @@ import itertools
 import json
 import os
 import random
+import re
 import secrets
 import sys
 import tempfile
@@ -14,8 +15,7 @@ from typing import Any
 
 import numpy as np
 import psutil
-from bokeh.util.token import generate_jwt_token, generate_session_id
-from tornado.httpclient import HTTPRequest
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
 from tests.browser.driver import free_port, running
@@ -32,13 +32,13 @@ def _models(item: Any) -> Iterator[dict]:
 
 class Student:
     async def open(self, port: int, page: str) -> None:
-        token = generate_jwt_token(
-            generate_session_id(), expiration=600, extra_payload={"arguments": {"page": [page]}}
-        )
+        html = await AsyncHTTPClient().fetch(f"http://localhost:{port}/?page={page}", request_timeout=300)
+        token = re.findall(r'"token": ?"([^"]+)"', html.body.decode())[0]
         self._socket = await websocket_connect(
             HTTPRequest(f"ws://localhost:{port}/ws?page={page}", request_timeout=300),
             subprotocols=["bokeh", token],
         )
+        await self.hear('"ACK"')
         await self._send("PULL-DOC-REQ", {})
         self.document = list(_models(json.loads(await self.hear('"roots"'))))
 
