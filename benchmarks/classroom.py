@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,11 @@ class Student:
         await self.hear('"ACK"')
         await self._send("PULL-DOC-REQ", {})
         self.document = list(_models(json.loads(await self.hear('"roots"'))))
+        # Panel sends no update until the page says that it has been drawn.
+        ready = {"type": "event", "name": "document_ready", "values": {"type": "map", "entries": []}}
+        await self._send(
+            "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": ready}]}
+        )
 
     async def _send(self, kind: str, content: dict) -> None:
         for part in ({"msgid": secrets.token_hex(4), "msgtype": kind}, {}, content):
@@ -80,7 +86,7 @@ class Student:
             await asyncio.sleep(random.uniform(1, 4))
             start = time.perf_counter()
             await self.change(slider, "value", next(sizes))
-            await self.hear(f'"{stations}"')
+            await asyncio.wait_for(self.hear(f'"{stations}"'), 30)
             waits.append(time.perf_counter() - start)
         return waits
 
@@ -94,7 +100,9 @@ async def _lesson(port: int, count: int, seconds: float) -> list[float]:
         """Each new tab on the Inversion page starts a run, so there is always one under way."""
         while time.perf_counter() < until:
             await (teacher := Student()).open(port, "inversion")
-            await teacher.hear("RMS residual")
+            if "RMS residual" not in json.dumps(teacher.document[0]):
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(teacher.hear("RMS residual"), until - time.perf_counter())
             teacher.close()
         return []
 
@@ -118,7 +126,7 @@ def main() -> None:
             return psutil.Process(server.pid).memory_info().rss / 2**20
 
         asyncio.run(_lesson(port, 1, 1))
-        before = megabytes(25)
+        before = megabytes(10)
         waits = asyncio.run(_lesson(port, TABS, SECONDS))
         print(
             f"  {len(waits)} updates in {TABS} tabs, no error: "
