@@ -6,7 +6,8 @@ from typing import Any
 
 import colorcet
 import panel as pn
-from bokeh.models import ImportedStyleSheet, UIElement
+from bokeh.models import ImportedStyleSheet
+from bokeh.models.ui import UIElement
 from bokeh.palettes import Viridis256
 from panel.io.notebook import patch_inline_stylesheets, replace_inline_css
 
