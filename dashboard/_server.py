@@ -1,5 +1,6 @@
 """Serving the workbench."""
 
+import asyncio
 import itertools
 import secrets
 import socket
@@ -11,20 +12,33 @@ from typing import Any
 
 import panel as pn
 
+from gravcore.models._foreground import FOREGROUND
 from gravcore.models._warm_up import warm_up
 
+from ._memory import settle_in
 from ._shell import Workbench
 from ._style import extension
+from ._tuning import tune_browser, tune_server
 
 
 @cache
 def _warm_up_once() -> None:
-    threading.Thread(target=warm_up, name="gravcore-warm-up", daemon=True).start()
+    def prepare() -> None:
+        warm_up()
+        settle_in()
+
+    threading.Thread(target=prepare, name="gravcore-warm-up", daemon=True).start()
 
 
 def new_tab() -> pn.viewable.Viewable:
     """The app for one browser tab, with models of its own."""
     extension()
+    if (document := pn.state.curdoc) is not None and document.session_context:
+        tune_server()
+        tune_browser(document)
+        # Building and sending the page hold the event loop, so the other tabs wait for it too.
+        FOREGROUND.begin()
+        asyncio.get_running_loop().call_later(1, FOREGROUND.end)
     layout = Workbench().__panel__()
     _warm_up_once()
     return layout

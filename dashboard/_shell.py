@@ -1,9 +1,5 @@
 """The header, and the pages under it."""
 
-import ctypes
-import gc as garbage
-import threading
-from contextlib import suppress
 from typing import Any
 from urllib.parse import urlencode
 
@@ -18,6 +14,7 @@ from gravcore.models._scene_link import apply_scene, scene_query
 
 from . import _style as style
 from ._autosave import Autosave
+from ._memory import give_memory_back
 from ._page import Page
 from ._style import notebook_bundle
 from ._tab import Tab
@@ -42,12 +39,9 @@ _PAGES: dict[str, type[Page]] = {
     "inversion": InversionPage,
 }
 _BUSY = f"""
-:host {{ background: {style.NAVY}; }}
-:host(.busy) {{
-  background: linear-gradient(90deg, {style.NAVY}, {style.ORANGE}, {style.NAVY}) 0 0 / 50% 100%;
-  animation: slide 1.2s linear infinite;
-}}
-@keyframes slide {{ to {{ background-position: 100% 0; }} }}"""
+:host {{ background: {style.NAVY}; overflow: hidden; }}
+.busy {{ position: absolute; width: 30%; height: 3px; background: {style.ORANGE}; animation: slide 1.2s 0.2s linear infinite both; }}
+@keyframes slide {{ from {{ transform: translateX(-100%); }} to {{ transform: translateX(340%); }} }}"""
 _IN_HEADER: dict[str, Any] = {
     "sizing_mode": "fixed",
     "height": 30,
@@ -83,7 +77,7 @@ class Workbench:
             styles={"background": style.NAVY, "overflow": "auto hidden"},
         )
         self._body = pn.Column(sizing_mode="stretch_both", styles={"min-height": "0"})
-        self._busy = pn.Spacer(height=3, sizing_mode="stretch_width", stylesheets=[_BUSY])
+        self._busy = pn.pane.HTML(height=3, margin=0, sizing_mode="stretch_width", stylesheets=[_BUSY])
         size: dict[str, Any] = (
             {"sizing_mode": "stretch_both"} if tab.served else {"sizing_mode": "stretch_width", "height": 750}
         )
@@ -178,7 +172,8 @@ class Workbench:
     def _close(self) -> None:
         self.project._stop()
         self._drop_pages()
-        _give_memory_back()
+        self._tab.close()
+        give_memory_back()
 
     def _open_link(self) -> None:
         self._shown = self._link["page"] if self._link.get("page") in _PAGES else self._shown
@@ -231,22 +226,5 @@ class Workbench:
                 self._location.search = "?" + urlencode({"page": self._shown} | language | page._query())
 
     def _show_busy(self, busy: bool) -> None:
-        self._busy.css_classes = ["busy"] if busy else []
-
-
-_tidying = threading.Lock()
-
-
-def _give_memory_back() -> None:
-    """Shortly after tabs close, once for all of them. Pages hold cycles, and glibc keeps freed memory unless asked."""
-
-    def tidy() -> None:
-        _tidying.release()
-        garbage.collect()
-        with suppress(OSError, AttributeError):
-            ctypes.CDLL("libc.so.6").malloc_trim(0)
-
-    if _tidying.acquire(blocking=False):
-        timer = threading.Timer(3, tidy)
-        timer.daemon = True
-        timer.start()
+        # A change of class would lay out and paint the whole page again.
+        self._busy.object = '<div class="busy"></div>' if busy else ""

@@ -11,6 +11,8 @@ from bokeh.models.ui import UIElement
 from bokeh.palettes import Viridis256
 from panel.io.notebook import patch_inline_stylesheets, replace_inline_css
 
+from ._tuning import tune_bokeh
+
 INK, MUTED, RULE, WASH = "#1c2b36", "#5b6b78", "#dde3e8", "#f4f6f8"
 NAVY, BLUE, ORANGE, GREEN, RED = "#12304a", "#1f6fb2", "#e07b1a", "#2e8b57", "#c0392b"
 SERIES = (BLUE, ORANGE, GREEN, "#8e5bb5", RED, "#8c6d31", "#17a2b8", MUTED)
@@ -75,6 +77,7 @@ FIGURES = f"""
 def extension() -> None:
     """Load Panel's browser code. In a notebook, call it once before showing a page; it needs no network."""
     served = pn.state.curdoc is not None and pn.state.curdoc.session_context is not None
+    tune_bokeh()
     pn.extension("tabulator", inline=not served)
     if not served and "ipykernel" in sys.modules:
         _inline_later_styles()

@@ -15,6 +15,7 @@ from panel.io.state import set_curdoc
 
 from gravcore._errors import InputError, collect_warnings
 from gravcore._i18n import retranslated, tr, use_language
+from gravcore.models._foreground import FOREGROUND
 
 _log = logging.getLogger("gravcore")
 Action = Callable[[], object]
@@ -52,7 +53,7 @@ class Tab:
         self._lock = threading.Lock()
         # In a notebook a job's own thread draws, so whoever else reads the figures holds this.
         self.drawing = threading.RLock()
-        self._turn_taken = False
+        self._turn_taken = self._in_foreground = False
         self._acting: int | None = None
 
     @property
@@ -68,6 +69,9 @@ class Tab:
         """Run an action on the models, then draw. Any thread may call this."""
         with self._lock:
             self._waiting[object() if key is None else key] = action
+            if action is not None and self.served and not self._in_foreground:
+                self._in_foreground = True
+                FOREGROUND.begin()
             if self._turn_taken:
                 return
             self._turn_taken = True
@@ -129,12 +133,23 @@ class Tab:
                 self.screen._show_busy(not self.settled)
         with self._lock:
             self._turn_taken = bool(self._waiting)
+            if self.settled:
+                self._leave_foreground()
             if not self._turn_taken:
                 return
         if self.served:
             _workers().submit(self._act)
         else:
             self._act()
+
+    def close(self) -> None:
+        with self._lock:
+            self._leave_foreground()
+
+    def _leave_foreground(self) -> None:
+        if self._in_foreground:
+            self._in_foreground = False
+            FOREGROUND.end()
 
     def _on_loop(self, callback: Callable[[], object]) -> None:
         if self._document is None or self._loop is None:

@@ -19,8 +19,8 @@ from gravcore.models._survey import Survey
 from .. import _style as style
 from .._page import Figures, Page, View, column, row, synthetic_badge, value_range
 from .._tab import Tab
-from ..plots._chart import Chart, dots, line
 from ..plots._handles import on_tap
+from ..plots._live_chart import LiveChart
 from ..plots._map import MapPlot
 from ..plots._table import Table
 from ..widgets._controls import FULL_WIDTH, Condition, Controls, help_line, side_by_side, with_help
@@ -221,7 +221,7 @@ class SurveyPage(Page[Survey]):
 class _Overview(View):
     def __init__(self, survey: Survey, controls: Controls, tab: Tab) -> None:
         self._survey = survey
-        self._map, self._anomaly, self._height = MapPlot(), Chart(), Chart()
+        self._map, self._anomaly, self._height = MapPlot(), LiveChart(), LiveChart()
         self._line = pn.widgets.Select(width=170, margin=(2, 12), align="end", stylesheets=[style.CONTROL])
         self._line.param.watch(controls.redraw, "value")
         on_tap(self._map, lambda x, y: tab.submit(lambda: self._switch(x, y)))
@@ -275,14 +275,16 @@ class _Overview(View):
         ):
             chart.pane.visible = name in on_line
             if name in on_line:
-                values = np.asarray(on_line[name])
-                joined = [line(distance, values, color=colour, line_width=1.5)] if "line" in table else []
-                chart.show(
-                    [*joined, dots(distance, values, color=colour, names=on_line["station"], size=4)],
-                    title,
-                    along,
-                    unit,
+                points = {"x": distance, "y": on_line[name]}
+                chart.label(title, along, unit)
+                chart.layer(
+                    "line",
+                    "line",
+                    points if "line" in table else {"x": [], "y": []},
+                    color=colour,
+                    line_width=1.5,
                 )
+                chart.layer("stations", "scatter", points, names=on_line["station"], color=colour, size=4)
         traced = on_line if "line" in table else on_line[:0]
         self._map.show_lines(
             "line",

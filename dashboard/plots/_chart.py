@@ -4,25 +4,17 @@ from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh
-import numpy as np
 import panel as pn
 from bokeh.models import DataRange1d, LogTicker, PrintfTickFormatter
 from numpy.typing import ArrayLike
 
 from .. import _style as style
 from ._axes import style_figure, style_legend
-
-_MOST_POINTS = 20_000
-
-
-def _thinned(*columns: ArrayLike) -> tuple[np.ndarray, ...]:
-    return tuple(np.asarray(cells)[:: 1 + np.size(cells) // _MOST_POINTS] for cells in columns)
+from ._sources import thinned
 
 
 def line(x: ArrayLike, y: ArrayLike, label: str = "", color: str = style.BLUE, **look: Any) -> hv.Curve:
-    return hv.Curve(_thinned(x, y), label=label).opts(
-        backend="bokeh", color=color, **{"line_width": 2} | look
-    )
+    return hv.Curve(thinned(x, y), label=label).opts(backend="bokeh", color=color, **{"line_width": 2} | look)
 
 
 def dots(
@@ -35,9 +27,9 @@ def dots(
 ) -> hv.Scatter:
     """``names`` are shown on hover."""
     if names is None:
-        element = hv.Scatter(_thinned(x, y), label=label)
+        element = hv.Scatter(thinned(x, y), label=label)
     else:
-        element = hv.Scatter(_thinned(x, y, names), "x", ["y", "name"], label=label)
+        element = hv.Scatter(thinned(x, y, names), "x", ["y", "name"], label=label)
         look["hover_tooltips"] = [("", "@name"), ("", "@y")]
     return element.opts(backend="bokeh", color=color, **{"size": 6} | look)
 
@@ -84,6 +76,8 @@ def _styled(plot: Any, _: object) -> None:
     # The browser fits these to the data, so an update sends nothing but the data.
     figure.x_range = DataRange1d(range_padding=0.04, flipped=plot.invert_xaxis, syncable=False)
     figure.y_range = DataRange1d(range_padding=0.14, flipped=plot.invert_yaxis, syncable=False)
+    # Setting up WebGL costs more than it saves on so few points, and some classroom computers lack it.
+    figure.output_backend = "canvas"
     style_figure(figure)
     for axis, logarithmic in ((figure.xaxis, plot.logx), (figure.yaxis, plot.logy)):
         if logarithmic:

@@ -10,6 +10,7 @@ from bokeh.plotting import figure
 from numpy.typing import ArrayLike
 
 from ._axes import style_figure, style_legend
+from ._sources import refill, thinned
 
 
 class LiveChart:
@@ -30,16 +31,35 @@ class LiveChart:
         self.figure.title.text, self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = title, x, y
 
     def layer(
-        self, name: str, glyph: str, data: Mapping[str, ArrayLike], legend: str = "", **look: Any
+        self,
+        name: str,
+        glyph: str,
+        data: Mapping[str, ArrayLike],
+        legend: str = "",
+        *,
+        names: ArrayLike | None = None,
+        **look: Any,
     ) -> None:
-        """``data`` holds the glyph's own columns, such as x and y. The look is set once."""
+        """``data`` holds the glyph's own columns, such as x and y; ``names`` show on hover. The look is set once."""
         columns = {key: np.asarray(cells, float) for key, cells in data.items()}
+        if names is not None:
+            columns["name"] = np.asarray(names, object)
+        columns = dict(zip(columns, thinned(*columns.values()), strict=True))
         if name in self._layers:
-            self._layers[name].data_source.data = columns
+            refill(self._layers[name].data_source, columns)
             return
         named = {"legend_label": legend} if legend else {}
         self._layers[name] = getattr(self.figure, glyph)(
             source=models.ColumnDataSource(columns), name=name, **{key: key for key in data}, **named, **look
         )
+        if names is not None:
+            self.figure.add_tools(
+                models.HoverTool(
+                    renderers=[self._layers[name]],
+                    tooltips=[("", "@name"), ("", "@y")],
+                    visible=False,
+                    limit=2,
+                )
+            )
         for key in self.figure.legend:
             style_legend(key)

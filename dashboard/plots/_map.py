@@ -19,6 +19,7 @@ from gravcore.models._observations import Observations
 
 from .. import _style as style
 from ._axes import style_figure
+from ._sources import refill
 
 _MOST_PIXELS = 700
 _MOST_POINTS = 30_000
@@ -73,7 +74,7 @@ class MapPlot:
             for name in ("tags", "inner_width", "inner_height"):
                 self.figure.js_on_change(name, fit)
         self.colours = models.LinearColorMapper(
-            palette=style.SEQUENTIAL, low=0, high=1, nan_color="rgba(0,0,0,0)"
+            palette=[style.WASH], low=0, high=1, nan_color="rgba(0,0,0,0)"
         )
         self._bar: Any = _colour_bar(self.colours, bar or "right")
         if bar:
@@ -90,9 +91,11 @@ class MapPlot:
 
     def scale(self, limits: Limits, unit: str, palette: Sequence[str] | None = None) -> None:
         low, high = limits
-        self.colours.update(
-            low=low, high=high, palette=palette or (style.DIVERGING if low == -high else style.SEQUENTIAL)
-        )
+        self.colours.update(low=low, high=high)
+        palette = palette or (style.DIVERGING if low == -high else style.SEQUENTIAL)
+        # Bokeh checks each colour at length, even of the palette that it has.
+        if list(palette) != self.colours.palette:
+            self.colours.palette = palette
         self._bar.title = unit
 
     def show_grid(
@@ -263,7 +266,7 @@ class MapPlot:
     def _layer(self, name: str, glyph: str, data: dict[str, Any], **look: Any) -> bool:
         """Put data in a layer, and say whether the layer is new."""
         if renderer := self._layers.get(name):
-            renderer.data_source.data = _padded(data, len(renderer.data_source.data.get("xs", ())))
+            refill(renderer.data_source, _padded(data, len(renderer.data_source.data.get("xs", ()))))
             renderer.visible = True
             return False
         fields = {key: key for key in data if key in ("x", "y", "xs", "ys", "dw", "dh", "image")}

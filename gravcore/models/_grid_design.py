@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._checks import Array, Region
+from .._cluster import default_cluster
 from .._crs import in_metres, parse_crs
 from .._errors import InputError, warn
 from .._i18n import mark, tr
@@ -326,12 +328,19 @@ class GridDesign(CostlyModel, Observed):
         )
         unit, count = FIELD_UNITS[self.field], draw.values.size
         truth = trial.field_on_nodes(draw.shift) if trial.uncertainty else trial.unshifted
-        maps = [_product(values, trial, self.product, height, unit) for values in (truth, recovered)]
+        maps = [
+            self._stage(
+                name,
+                (values, trial, self.product, height),
+                partial(_product, values, trial, self.product, height, unit),
+            )
+            for name, values in (("true map", truth), ("recovered map", recovered))
+        ]
         observations = self._stage(
             "observations", (order,), lambda: self._observed(ensemble, trial, draw, order)
         )
         stations = observations.table[["station", "easting", "northing"]].copy()
-        stations[["easting", "northing"]] += (self.origin_easting, self.origin_northing)
+        stations[["easting", "northing"]] += [self.origin_easting, self.origin_northing]
         stations.attrs["crs"] = _site_crs(self.crs) or ensemble.crs
         spacing = (
             quadrant
@@ -404,7 +413,10 @@ class GridDesign(CostlyModel, Observed):
 
         def work(job: Job) -> pd.DataFrame | None:
             random, chances = np.random.default_rng([seed, 1]), list[float]()
-            for rows in trial.scores(pattern, draws, seed):
+            job.give_way()
+            if job.cancel.is_set():
+                return None
+            for rows in trial.scores(pattern, draws, seed, default_cluster()):
                 for _ in range(len(rows) - len(chances)):
                     places = pattern.place(trial.area, random) if isinstance(pattern, Layout) else pattern
                     seen = enough_stations(places) - uncertainty * random.uniform(-1, 1, (2, 1))
@@ -413,6 +425,7 @@ class GridDesign(CostlyModel, Observed):
                     )
                 table = score_table(rows).assign(detected=chances)
                 job.report(len(rows) / draws, table)
+                job.give_way()
                 if job.cancel.is_set():
                     break
             return table

@@ -13,6 +13,7 @@ import param
 from .._errors import InputError, collect_warnings, warn
 from .._parallel import thread_count
 from ._base import Model, same
+from ._foreground import FOREGROUND
 
 _SECONDS_BETWEEN_REPORTS = 0.25
 
@@ -37,9 +38,14 @@ class Job:
         # The interpreter waits for pool threads at exit, so a job must notice that itself.
         if not threading.main_thread().is_alive():
             self.cancel.set()
-        if time.monotonic() - self._last_report >= _SECONDS_BETWEEN_REPORTS:
+        pause = _SECONDS_BETWEEN_REPORTS * (4 if FOREGROUND.busy else 1)
+        if time.monotonic() - self._last_report >= pause:
             self._tell(self, fraction, preview)
             self._last_report = time.monotonic()
+
+    def give_way(self) -> None:
+        """For work that nobody asked for, between its steps."""
+        FOREGROUND.give_way(2.0, self.cancel)
 
 
 class CostlyModel(Model):

@@ -79,7 +79,7 @@ def test_both_density_estimates():
 
 def test_blunders_are_flagged_with_their_cause_and_a_real_peak_is_not():
     stations = hills(500)
-    stations.loc[10, ["upward", "bouguer_anomaly"]] += (50, 50 * 0.1966)
+    stations.loc[10, ["upward", "bouguer_anomaly"]] += [50, 50 * 0.1966]
     stations.loc[20, "bouguer_anomaly"] -= 2
     checked = gc.check_stations(stations)
     assert checked["cause"][checked["flagged"]].to_dict() == {10: "height", 20: "reading"}

@@ -1,0 +1,15 @@
+{
+  // BokehJS asks the style sheets for every colour and width that it paints. No sheet of ours sets any.
+  Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
+
+  // Each change to a widget lays out the whole page again. Once for each message from the server is enough.
+  const layouts = Bokeh.require("models/layouts/layout_dom").LayoutDOMView.prototype
+  const layOut = layouts.invalidate_layout
+  const waiting = new Set()
+  layouts.invalidate_layout = function () {
+    if (!this.is_layout_root || !this._layout_computed) return layOut.call(this)
+    if (waiting.has(this)) return
+    waiting.add(this)
+    queueMicrotask(() => waiting.delete(this) && layOut.call(this))
+  }
+}
