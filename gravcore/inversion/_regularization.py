@@ -14,9 +14,13 @@ from ._sweeps import Penalty
 # Roughness over this many cells weighs as much as size.
 _SMOOTHING_CELLS = 1.4
 # The depth weight is this power of the sensitivity. At 1 bodies come out too shallow, and at 2 too deep.
-_DEPTH_POWER = 1.33
+_DEPTH_POWER = 1.38
 # A compact model treats contrasts under this share of its largest as none.
-_FAINT = 0.025
+_FAINT = 0.016
+# At 1 a cell would cost the same whatever its contrast. A little less keeps bodies from breaking up.
+_SPARSITY = 0.9
+# Between two cells, a jump over this share of the largest contrast is an edge, and costs less than its square.
+_EDGE = 0.3
 
 
 def no_penalty(cells: int) -> Penalty:
@@ -107,9 +111,20 @@ class Regularizer:
 
         A cell then costs about the same whatever its contrast, so the model fills as few as it can.
         """
-        size, squares = self.size, model * model
-        if self.compact and focus > 0 and squares.any():
-            factors = 1 / (1 + squares / (squares.max() * self._faint ** (2 * focus)))
-            # The penalty keeps its value, so that its strength need not be found anew.
-            size = size * factors * (size * squares).sum() / (size * factors * squares).sum()
-        return self._rough._replace(diagonal=self._rough.diagonal + size)
+        squares = model * model
+        if not (self.compact and focus > 0 and squares.any()):
+            return self._rough._replace(diagonal=self._rough.diagonal + self.size)
+        largest, (_, starts, neighbours, couplings) = squares.max(), self._rough
+        size = _reweighted(
+            self.size, squares, (1 + squares / (largest * self._faint ** (2 * focus))) ** -_SPARSITY
+        )
+        cells = np.repeat(np.arange(model.size), np.diff(starts))
+        jumps = (model[cells] - model[neighbours]) ** 2
+        couplings = _reweighted(couplings, jumps, (1 + jumps / (largest * _EDGE ** (2 * focus))) ** -0.5)
+        return Penalty(size - np.bincount(cells, couplings, model.size), starts, neighbours, couplings)
+
+
+def _reweighted(weights: Array, squares: Array, factors: Array) -> Array:
+    """Each part of the penalty keeps its value, so that its strength need not be found anew."""
+    value = (weights * squares).sum()
+    return weights * factors * (value / (weights * factors * squares).sum()) if value else weights
