@@ -21,10 +21,11 @@ from gravcore.models._columns import BODY_COLUMNS, MATERIAL_COLUMNS
 from gravcore.models._observations import Observations
 from gravcore.models._prism_ensemble import PrismEnsemble
 
+from .. import _style as style
 from .._page import Figures, Page, View, column, row, synthetic_badge, value_range
 from .._tab import Tab
-from ..plots._chart import Chart, line
 from ..plots._handles import Handles
+from ..plots._live_chart import LiveChart
 from ..plots._map import MapPlot
 from ..plots._scene import Layer, Scene, station_layer
 from ..plots._table import Table
@@ -133,7 +134,7 @@ def _show_field(plot: MapPlot, data: Observations, name: str, title: str) -> Non
 class _Plan(View):
     def __init__(self, model: PrismEnsemble, tab: Tab) -> None:
         self._model, self._tab = model, tab
-        self._map, self._profile, self._section = MapPlot(), Chart(), MapPlot(bar=None)
+        self._map, self._profile, self._section = MapPlot(), LiveChart(), MapPlot(bar=None)
         self._handles = Handles(
             self._map, "handles", lambda *marks: tab.submit(lambda: self._drag(*marks), "drag")
         )
@@ -183,7 +184,8 @@ class _Plan(View):
         with collect_warnings():
             values = model.evaluate((along, northing, top))
         title = tr("Along northing {northing:,.0f} m, without noise", northing=northing)
-        self._profile.show([line(along, values)], title, tr("Easting (m)"), data.unit)
+        self._profile.label(title, tr("Easting (m)"), data.unit)
+        self._profile.layer("field", "line", {"x": along, "y": values}, color=style.BLUE, line_width=2)
         self._map.show_lines(
             "section", [(west, east)], [(northing, northing)], line_dash="dashed", line_color="white"
         )

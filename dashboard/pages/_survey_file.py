@@ -8,7 +8,7 @@ import panel as pn
 
 from gravcore._errors import InputError
 from gravcore._i18n import mark, tr
-from gravcore.io._headers import GRAVITY_UNITS, LENGTH_UNITS
+from gravcore.io._headers import GRAVITY_UNITS, LENGTH_UNITS, ROLE_TITLES
 from gravcore.io._roles import candidates
 from gravcore.io._source import Source
 from gravcore.io._stations import read_station_table
@@ -22,19 +22,6 @@ from ..widgets._controls import FORM_FIELD, Controls, form_section
 from ..widgets._upload import Upload
 from ._survey_intake import Intake
 
-_ROLES = {
-    "station": mark("Station"),
-    "line": mark("Line"),
-    "easting": mark("Easting"),
-    "northing": mark("Northing"),
-    "longitude": mark("Longitude"),
-    "latitude": mark("Latitude"),
-    "upward": mark("Height"),
-    "reading": mark("Meter reading"),
-    "gravity": mark("Absolute gravity"),
-    "anomaly": mark("Anomaly"),
-    "sigma": mark("Error"),
-}
 _UNITS = (
     (mark("Unit of positions"), ("easting", "northing"), LENGTH_UNITS),
     (mark("Unit of heights"), ("upward",), LENGTH_UNITS),
@@ -54,7 +41,7 @@ class FileForm(View):
         self._own_table: Source | None = None
         select = pn.widgets.Select
         self._heading = pn.pane.HTML(margin=(6, 6, 0, 6))
-        self._roles = {role: select(label=tr(label), **FORM_FIELD) for role, label in _ROLES.items()}
+        self._roles = {role: select(label=tr(label), **FORM_FIELD) for role, label in ROLE_TITLES.items()}
         as_stated = {tr("As the header says"): ""}
         self._units = [
             select(label=tr(label), options=as_stated | {u: u for u in units}, **FORM_FIELD)

@@ -21,7 +21,7 @@ from ._sweeps import Penalty, descend, penalty_slope, subtract_fields
 _RELAXATION = 1.6
 # How firmly the two halves are tied, in units of the penalty on size.
 _STIFFNESS = 15.0
-_FIRST_ITERATIONS, _ITERATIONS, _COMPACT_ROUNDS, _SMOOTH_ROUNDS = 80, 10, 48, 12
+_FIRST_ITERATIONS, _ITERATIONS, _COMPACT_ROUNDS, _SMOOTH_ROUNDS = 80, 7, 48, 16
 
 
 @kernel

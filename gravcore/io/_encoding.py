@@ -55,9 +55,24 @@ def _detect(source: Source) -> str:
             return name
     try:
         content.decode("utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        _refuse_mixed(source, error.start)
         return _detect_legacy(source)
     return "utf-8"
+
+
+def _refuse_mixed(source: Source, stray: int) -> None:
+    """UTF-8 with a few bytes of something else would be garbled throughout if it were read as a code page."""
+    text = source.content.decode("utf-8", "replace")
+    # Other scripts' code pages form valid sequences by chance, but seldom more often than not, or of Latin letters.
+    if sum(map(text.count, _EXPECTED)) >= text.count("\ufffd"):
+        raise InputError(
+            tr(
+                "{name} is UTF-8, except for a character in line {line}. Type it again, and save the file as UTF-8.",
+                name=source.name,
+                line=source.content.count(b"\n", 0, stray) + 1,
+            )
+        )
 
 
 def _detect_legacy(source: Source) -> str:

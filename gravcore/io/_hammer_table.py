@@ -8,6 +8,7 @@ from .._errors import InputError
 from .._i18n import tr
 from ._headers import LENGTH_UNITS, meaning_of, unit_of, words
 from ._layout import read_table
+from ._numbers import looks_numeric
 from ._source import Readable
 
 
@@ -24,7 +25,9 @@ def read_hammer(path: Readable) -> dict[str, dict[str, list[float]]]:
     """Height differences (m) by station and zone, from rows of station, zone and one or all of its compartments."""
     table = read_table(path, _meaning)
     roles = {_meaning(header): header for header in table.columns}
-    headers = [header for header in table.columns if _meaning(header) is None]
+    others = [header for header in table.columns if _meaning(header) is None]
+    # A column without a single number holds notes.
+    headers = [header for header in others if any(map(looks_numeric, table.columns[header]))]
     if not {"station", "zone"} <= roles.keys() or not headers:
         raise InputError(
             tr("{name} needs the columns station and zone, then the height differences.", name=table.name)

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from .._i18n import current_language, mark, tr
+
 LENGTH_UNITS = {"m": 1.0, "km": 1000.0, "cm": 0.01, "ft": 0.3048}
 GRAVITY_UNITS = {"mGal": 1.0, "µGal": 1e-3, "Gal": 1e3, "gu": 0.1, "m/s²": 1e5, "nm/s²": 1e-4}
 ROLE_UNITS = {
@@ -24,6 +26,30 @@ ROLES = (
     "sigma",
     "time",
 )
+
+
+ROLE_TITLES = {
+    "station": mark("Station"),
+    "line": mark("Line"),
+    "easting": mark("Easting"),
+    "northing": mark("Northing"),
+    "longitude": mark("Longitude"),
+    "latitude": mark("Latitude"),
+    "upward": mark("Height"),
+    "reading": mark("Meter reading"),
+    "gravity": mark("Absolute gravity"),
+    "anomaly": mark("Anomaly"),
+    "sigma": mark("Error"),
+}
+
+
+def role_name(role: str) -> str:
+    """For a message: the name that ``columns`` takes, and in another language its meaning too."""
+    return (
+        role
+        if current_language() == "en" or role not in ROLE_TITLES
+        else f"{tr(ROLE_TITLES[role]).lower()} ({role})"
+    )
 
 
 def _index(table: dict[str, str]) -> dict[str, str]:

@@ -115,10 +115,10 @@ def read_photo(files: Sequence[Source], crs: Any = None) -> Photo:
             raise InputError(tr("{name} is a picture with no position on the ground.", name=picture.name))
         colours = read_picture(picture, _PHOTO_SIDE)
         rows, columns, _ = colours.shape
-        place = place * Affine.scale(width / columns, height / rows)
+        place = place @ Affine.scale(width / columns, height / rows)
         # Without two CRSs only the world file's turn is undone, for which any one CRS will do.
         source, target = (own, parse_crs(crs).to_wkt()) if own and crs else ("EPSG:3857", "EPSG:3857")
-        x, y = np.array([place * corner for corner in itertools.product((0, columns), (0, rows))]).T
+        x, y = np.array([place @ corner for corner in itertools.product((0, columns), (0, rows))]).T
         upright, wide, tall = calculate_default_transform(
             source, target, columns, rows, x.min(), y.min(), x.max(), y.max()
         )

@@ -8,7 +8,7 @@ from .._checks import Array
 from .._crs import WGS84, in_metres, local_utm, parse_crs, transform
 from .._errors import InputError, listing, warn
 from .._i18n import tr
-from ._headers import counts_backwards, unit_of, words
+from ._headers import counts_backwards, role_name, unit_of, words
 from ._table import Table
 
 # Two datums of one country differ by less than this many metres.
@@ -89,7 +89,7 @@ def _check_degrees(table: Table, roles: dict[str, str], values: dict[str, Any]) 
                     "{place} is not a {role} in degrees. If the columns are swapped or hold metres, say "
                     "which is which (columns=).",
                     place=table.place(roles[role], beyond[0]),
-                    role=role,
+                    role=role_name(role),
                 )
             )
         if counts_backwards(roles[role]) and not (values[role] < 0).any():

@@ -8,7 +8,7 @@ from .._errors import InputError, listing
 from .._i18n import tr
 from ..reduction._coordinates import POSITIONS
 from ._field_book import book_columns, book_meaning
-from ._headers import meaning_of, words
+from ._headers import meaning_of, role_name, words
 from ._layout import read_table
 from ._source import Readable, load
 from ._stations import role_column
@@ -36,7 +36,7 @@ def read_profile(path: Readable) -> pd.DataFrame:
                 tr(
                     "{name} has two columns for {role}: {options}. Keep one.",
                     name=table.name,
-                    role=role,
+                    role=role_name(role),
                     options=listing([roles[role], header]),
                 )
             )

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from .. import _checks as check
 from .._errors import InputError, listing, warn
 from .._i18n import tr
-from ._headers import ROLES, meaning_of, words
+from ._headers import ROLES, meaning_of, role_name, words
 from ._table import Table
 
 Columns = Mapping[str, str | None]
@@ -38,7 +38,7 @@ def assign_roles(table: Table, columns: Columns) -> dict[str, str]:
         if role in columns or not options:
             continue
         if len(options) > 1 and role not in _LABELS:
-            values = {"name": table.name, "role": role, "options": listing(options)}
+            values = {"name": table.name, "role": role_name(role), "options": listing(options)}
             if role != "sigma" and not (role == "anomaly" and {"gravity", "reading"} & set(roles)):
                 raise InputError(
                     tr(

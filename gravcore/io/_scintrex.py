@@ -206,7 +206,7 @@ def read_cg6(source: Source, utc_offset: Zone | None, by_line: bool, day_first: 
 def _tide_is_on(table: Table) -> np.ndarray:
     """The last header lists the corrections, and each row has a digit for each."""
     header = next((name for name in table.columns if name.startswith("Corrections")), "")
-    order = re.findall(r"[a-z]+", header.removeprefix("Corrections").lower())
+    order = header.removeprefix("Corrections").strip("[] ").lower().split("-")
     if "tide" not in order:
         raise InputError(
             tr(
@@ -214,4 +214,12 @@ def _tide_is_on(table: Table) -> np.ndarray:
                 name=table.name,
             )
         )
+    for row, cell in enumerate(table.columns[header]):
+        if not re.fullmatch(f"[01]{{1,{len(order)}}}", cell):
+            raise InputError(
+                tr(
+                    "{place} does not say which corrections the meter applied.",
+                    place=table.place(header, row),
+                )
+            )
     return np.array([cell.zfill(len(order))[order.index("tide")] == "1" for cell in table.columns[header]])

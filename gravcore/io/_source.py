@@ -101,6 +101,11 @@ def check_size(name: str, size: int, most: int | None = None) -> None:
         raise InputError(tr("{name} is larger than the limit of {limit} MB.", name=name, limit=most >> 20))
 
 
+def is_too_large(path: str | os.PathLike[str]) -> bool:
+    file = Path(path).expanduser()
+    return file.is_file() and file.stat().st_size > MOST_BYTES
+
+
 def as_list(paths: Any) -> list[Any]:
     """One input or several."""
     return (

@@ -12,7 +12,7 @@ from .._checks import Array
 from .._crs import in_metres, parse_crs
 from .._errors import InputError, warn
 from .._i18n import tr
-from ._headers import ROLE_UNITS, ROLES, meaning_of, unit_of, words
+from ._headers import ROLE_UNITS, ROLES, meaning_of, role_name, unit_of, words
 from ._layout import read_table
 from ._positions import complete_positions
 from ._roles import Columns, assign_roles
@@ -115,7 +115,7 @@ def _unit_factor(role: str, header: str, given: str | None) -> float:
                 "Column “{column}” is in {unit}, but {role} must be in one of: {known}.",
                 column=header,
                 unit=unit,
-                role=role,
+                role=role_name(role),
                 known=", ".join(factors),
             )
         )

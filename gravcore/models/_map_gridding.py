@@ -84,7 +84,7 @@ class GriddingSteps(Observed):
         mark("Regional"),
         mark("Removed from the map and the inversion's data."),
         {
-            None: mark("None"),
+            None: mark("No regional"),
             0: mark("Mean"),
             1: mark("Plane"),
             2: mark("Quadratic"),

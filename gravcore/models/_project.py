@@ -142,7 +142,8 @@ class Project:
         self.anomaly_map.source = getattr(self, check.choice(state["source"], _SOURCES, "source"))
         self._profile = ProfileModel() if "profile" in state["models"] else None
         for name, model in self._models().items():
-            saved = state["models"][name]
+            # A model that is newer than the file keeps its defaults.
+            saved = state["models"].get(name, {"settings": {}})
             model._set_quietly(
                 {
                     check.choice(key, set(model._setting_names()) - {"source"}, "setting"): value
@@ -152,7 +153,7 @@ class Project:
             model._stale = True
         for name, model in self._models().items():
             model._refresh()
-            if isinstance(model, CostlyModel) and (result := state["models"][name].get("result")):
+            if isinstance(model, CostlyModel) and (result := state["models"].get(name, {}).get("result")):
                 model._outcome, model._outcome_warnings = result["value"], list(result["warnings"])
                 with suppress(InputError):
                     model._outcome_inputs = model._job_inputs() if result["current"] else None

@@ -6,7 +6,6 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 import param
-import xarray as xr
 
 from .._errors import InputError
 from .._i18n import mark, tr
@@ -183,8 +182,11 @@ class Survey(MagneticSteps, TerrainSteps):
         self._change(_files=[*self._files, SurveyFile.of(path, role, **options)])
 
     def add_dem(self, dem: Dems, **settings: Any) -> None:
-        """Add DEMs, as files or grids, and turn to the complete Bouguer anomaly."""
-        dems = [one if isinstance(one, xr.DataArray) else load(one) for one in as_list(dem)]
+        """Add DEMs, as files or grids, and turn to the complete Bouguer anomaly.
+
+        Of a file too large to keep whole, the window that the outer radius needs is kept.
+        """
+        dems = [self._held_dem(one, settings) for one in as_list(dem)]
         self._change(**{"_dems": [*self._dems, *dems], "anomaly": "complete"} | settings)
 
     def add_hammer(self, path: Readable) -> None:

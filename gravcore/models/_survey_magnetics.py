@@ -50,7 +50,7 @@ class MagneticSteps(ReadingSteps):
         "overlap",
         mark("Levelling"),
         mark("Between instruments and days."),
-        {"overlap": mark("Where they overlap"), "median": mark("Equal medians"), None: mark("None")},
+        {"overlap": mark("Where they overlap"), "median": mark("Equal medians"), None: mark("No levelling")},
     )
     inclination = setting.number(
         None, mark("Inclination (°)"), mark("Of the Earth's field, positive down."), (-90, 90)

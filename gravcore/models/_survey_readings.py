@@ -33,7 +33,7 @@ class ReadingSteps(Observed):
             "auto": mark("Longman, if positions are known"),
             "longman": mark("Longman"),
             "meter": mark("The meter's"),
-            None: mark("None"),
+            None: mark("No tide"),
         },
     )
     drift = setting.choice(

@@ -1,6 +1,8 @@
 """The part of a Survey that corrects for the terrain."""
 
 import math
+import os
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,7 @@ from .._errors import InputError, listing, warn
 from .._i18n import mark, tr
 from ..design._area import Area
 from ..io._hammer_table import read_hammer
-from ..io._source import Source
+from ..io._source import Source, is_too_large, load
 from ..maps._grid import make_grid
 from ..reduction._coordinates import station_key
 from ..reduction._dem import Sites, cell_metres, dem_crs, load_dems
@@ -82,6 +84,24 @@ class TerrainSteps(Observed):
     @property
     def _densities(self) -> Array:
         return np.array([self.param.values()["density"], self.water_density])
+
+    def _held_dem(self, dem: Any, settings: dict[str, Any]) -> Source | xr.DataArray:
+        if isinstance(dem, xr.DataArray):
+            return dem
+        too_large = isinstance(dem, str | os.PathLike) and is_too_large(dem)
+        if not too_large or "easting" not in (stations := self._current()["stations"]):
+            return load(dem)
+        radius = settings.get("terrain_radius") or self.terrain_radius or _USUAL_RADIUS
+        x, y = stations[["easting", "northing"]].dropna().to_numpy().T
+        own_crs = settings.get("dem_crs", self.dem_crs).strip() or None
+        warn(
+            tr(
+                "{name} is large, so only the ground within {radius:g} m of the stations was kept.",
+                name=Path(dem).name,
+                radius=radius,
+            )
+        )
+        return load_dems([dem], Sites(x, y, stations.attrs.get("crs")), radius, own_crs)[0]
 
     def _terrain(self) -> tuple[Terrain, np.ndarray]:
         if not self._dems:

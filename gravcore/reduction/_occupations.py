@@ -45,6 +45,14 @@ def corrected_readings(readings: pd.DataFrame, tide: str | None) -> pd.DataFrame
                 names=listing(table["station"][~whole].unique()),
             )
         )
+    blank = readings["station"].isna().to_numpy() | (table["station"].str.strip() == "")
+    if (unnamed := (blank & whole & table["enabled"]).to_numpy()).any():
+        raise InputError(
+            tr(
+                "The reading at {times} UTC has no station. Name it, also where it repeats the one before.",
+                times=listing(pd.to_datetime(seconds[unnamed], unit="s").strftime("%Y-%m-%d %H:%M"), 3),
+            )
+        )
     used = (
         table[whole & table["enabled"]]
         .assign(seconds=seconds[whole & table["enabled"]])

@@ -11,6 +11,7 @@ from ._canvas import new_figure
 
 
 def profile_figure(profile: ProfileModel) -> Figure:
+    """The observed and computed curves above the section, as a Matplotlib figure."""
     curves, section, names = profile.curves, profile.section, list(profile.rms) or ["gravity"]
     figure = new_figure(9, 3.4 + 2 * len(names))
     *plots, ground = figure.subplots(len(names) + 1, sharex=True, height_ratios=[*[1] * len(names), 1.5])

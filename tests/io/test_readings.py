@@ -119,3 +119,18 @@ def test_the_misprint_in_a_calibration_table_is_named(shared):
     with pytest.warns(gc.DataWarning, match="counter 2900 "):
         table = gc.read_calibration(shared / "puebla" / "g247_as_printed.csv")
     assert list(gc.check_calibration(table)["counter"]) == [2900]
+
+
+def test_a_cg6_row_must_say_whether_its_tide_is_in(write):
+    head = "/Station\tDate\tTime\tCorrGrav\tTideCorr\tCorrections[drift-temp-na-tide-tilt]\n"
+    rows = "A\t2017-04-17\t15:30:55\t2066.1\t-0.04\t{}\nA\t2017-04-17\t15:32:55\t2066.1\t-0.04\t1\n"
+    assert list(gc.read_readings(write(head + rows.format("11011")))["reading"]) == pytest.approx(
+        [2066.14, 2066.1]
+    )
+    with pytest.raises(gc.InputError, match="line 2: “yes”"):
+        gc.read_readings(write(head + rows.format("yes")))
+
+
+def test_notes_beside_hammer_zones_are_no_heights(write):
+    zones = gc.read_hammer(write("station,zone,h1,h2,h3,h4,notes\nA,B,1,2,3,4,steep\nC,B,1,2,2,2,\n"))
+    assert zones == {"A": {"B": [1, 2, 3, 4]}, "C": {"B": [1, 2, 2, 2]}}

@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gravcore import DataWarning, InputError, read_calibration, read_stations
+from gravcore._i18n import use_language
 from gravcore.io._export import csv_bytes
 
 PLAIN = "station,easting,northing,elevation,anomaly\n007,576383.5,2101350,2120.25,-1.5\nB 2,575932,2101049,2110,0.75\n"
@@ -145,3 +146,14 @@ def test_a_full_row_of_totals_is_no_station(write):
 def test_a_spreadsheet_error_is_no_comment(write, code):
     with pytest.raises(InputError, match="line 3"):
         read_stations(write(f"easting,northing,anomaly\n1000,2000,3\n{code},2000,4\n"))
+
+
+def test_a_stray_byte_in_utf_8_is_named_by_its_line(write):
+    content = "estación,x,y,anomalía\nPeña,1000,2000,1\n".encode() + "Río,1100,2000,2\n".encode("cp1252")
+    with pytest.raises(InputError, match="UTF-8, except for a character in line 3"):
+        read_stations(write(content))
+
+
+def test_a_spanish_message_names_a_column_s_meaning(write):
+    with use_language("es"), pytest.raises(InputError, match=r"altura \(upward\)"):
+        read_stations(write("x,y,cota,altura,anomalía\n1000,2000,3,4,1\n"))

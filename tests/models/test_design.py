@@ -1,4 +1,5 @@
 import json
+import threading
 from xml.etree import ElementTree
 
 import numpy as np
@@ -7,6 +8,7 @@ import pyproj
 import pytest
 
 import gravcore as gc
+from gravcore.models._foreground import FOREGROUND, Foreground
 from gravcore.models._scene_link import apply_scene, scene_query
 
 
@@ -94,3 +96,25 @@ def test_the_exercise_keeps_its_budget_and_its_secret():
     game.reveal()
     peak = game.picture.isel(game.picture.argmax(...))
     assert game.miss == pytest.approx(np.hypot(peak["easting"], peak["northing"]), abs=50)
+
+
+def test_background_draws_wait_while_a_page_is_waited_for(monkeypatch):
+    lull, asked = threading.Event(), threading.Event()
+    monkeypatch.setattr(FOREGROUND, "give_way", lambda *_: (asked.set(), lull.wait()))
+    design = gc.GridDesign(draws=3)
+    design.start()
+    assert asked.wait(30)
+    assert design.spread is None
+    lull.set()
+    design.wait()
+    assert len(design.spread) == 3
+
+
+def test_giving_way_ends_with_the_lull_or_its_limit():
+    foreground, never = Foreground(), threading.Event()
+    foreground.begin()
+    foreground.give_way(0.05, never)
+    assert foreground.busy
+    threading.Timer(0.05, foreground.end).start()
+    foreground.give_way(60, never)
+    assert not foreground.busy

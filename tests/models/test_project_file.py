@@ -75,6 +75,12 @@ def altered(change):
     return io.BytesIO(zipped(files | {"project.json": json.dumps(index).encode()}))
 
 
+def test_a_model_that_the_file_predates_keeps_its_defaults():
+    project = gc.Project.open(altered(lambda index: index["models"].pop("exercise")))
+    assert project.design.exercise.budget == gc.GridDesign().exercise.budget
+    assert project.inversion.result.rms == pytest.approx(5.699838)
+
+
 def test_newer_and_damaged_files_are_named(puebla):
     with pytest.raises(gc.InputError, match="newer GravCore"):
         gc.Project.open(altered(lambda index: index.update(version=2)))

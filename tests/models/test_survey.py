@@ -96,3 +96,16 @@ def test_missing_heights_come_from_the_dem(write):
     )
     survey.add_dem(dem, terrain_radius=1000)
     np.testing.assert_allclose(survey.stations[["upward", "height_difference"]], [[1000, np.nan], [503, 3]])
+
+
+def test_a_dem_too_large_to_keep_is_cut_to_the_stations(write, tmp_path, monkeypatch):
+    gc.write_grid(gc.Project.example("cone").survey._dems[0], path := tmp_path / "dem.tif")
+    stations = write(
+        "easting,northing,height,gravity\n570000,2100000,1000,978000\n571000,2100000,500,978100\n"
+    )
+    whole, cut = (gc.Survey().load(stations, crs=32614) for _ in range(2))
+    whole.add_dem(path, terrain_radius=1000)
+    monkeypatch.setattr("gravcore.io._source.MOST_BYTES", path.stat().st_size - 1)
+    with pytest.warns(gc.DataWarning, match="within 1000 m"):
+        cut.add_dem(path, terrain_radius=1000)
+    np.testing.assert_allclose(cut.stations["terrain_correction"], whole.stations["terrain_correction"])

@@ -130,3 +130,11 @@ def test_a_station_with_no_path_is_named_and_instrument_height_counts():
     with pytest.warns(gc.DataWarning, match="Station D, E has no path"):
         gravity = gc.adjust_network(readings, {"B": 0}, tide=None).stations["gravity"]
     np.testing.assert_allclose(gravity, [0, 3.1 + 0.1543, np.nan, np.nan], atol=1e-5)
+
+
+@pytest.mark.parametrize("blank", ["", " ", None])
+def test_readings_without_a_station_are_not_taken_for_one_station(blank):
+    times = pd.date_range("2024-03-15 08:00", periods=4, freq="h", tz="UTC")
+    readings = pd.DataFrame({"station": ["A", blank, blank, "A"], "time": times, "reading": [1.0, 2, 3, 1]})
+    with pytest.raises(gc.InputError, match="2024-03-15 09:00, 2024-03-15 10:00 UTC has no station"):
+        gc.adjust_network(readings, {"A": 0}, tide=None)

@@ -1,0 +1,90 @@
+"""The tables and figures that the report's chapters are made of."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import param
+import xarray as xr
+
+from .._i18n import tr
+from ..maps._relief import colour_limits, thinned
+from ..models import _settings as setting
+from ..models._base import Model
+from ..models._columns import COLUMNS, MATERIAL_COLUMNS
+from ._canvas import figure_bytes, map_axes, new_figure
+from ._html import html_image, html_table, tag
+from ._map_figure import colours_for, draw_grid
+
+_MOST_ROWS = 400
+
+
+def _cell(value: Any, digits: int | None = None) -> str:
+    if isinstance(value, bool | np.bool_):
+        return tr("yes") if value else tr("no")
+    if isinstance(value, float):
+        return (
+            ""
+            if math.isnan(value)
+            else f"{value:.6g}"
+            if digits is None and abs(value) < 1e5
+            else f"{value:.{2 if digits is None else digits}f}"
+        )
+    return str(value)
+
+
+def data_table(table: pd.DataFrame, **headings: str) -> str:
+    known = COLUMNS | MATERIAL_COLUMNS | {name: (text, None) for name, text in headings.items()}
+    digits = [known.get(name, ("", None))[1] for name in table]
+    rows = (
+        [_cell(*pair) for pair in zip(row, digits, strict=True)]
+        for row in table.head(_MOST_ROWS).itertuples(index=False)
+    )
+    more = (
+        tag("p", tr("The first {shown:,} of {count:,} rows.", shown=_MOST_ROWS, count=len(table)))
+        if len(table) > _MOST_ROWS
+        else ""
+    )
+    return html_table([tr(known[name][0]) if name in known else name for name in table], rows) + more
+
+
+def settings_table(model: Model, names: Iterable[str]) -> str:
+    rows = []
+    for name in names:
+        value = (
+            setting.words_for(model, name)
+            if isinstance(model.param[name], param.Selector)
+            else model.in_effect(name)
+        )
+        rows += [] if value is None else [(tr(str(model.param[name].label)), _cell(value))]
+    return html_table([tr("Setting"), tr("Value")], rows)
+
+
+def grid_figures(*maps: tuple[xr.DataArray, str]) -> str:
+    figure = new_figure(4.8 * len(maps), 4.4)
+    for axes, (grid, title) in zip(figure.subplots(1, len(maps), squeeze=False)[0], maps, strict=True):
+        draw_grid(axes, thinned(grid, 800), title)
+    return html_image(figure_bytes(figure), maps[0][1])
+
+
+def station_figures(table: pd.DataFrame, unit: str, **columns: str) -> str:
+    figure, few = new_figure(4.8 * len(columns), 4.4), table.iloc[:: 1 + len(table) // 20_000]
+    for axes, (name, title) in zip(
+        figure.subplots(1, len(columns), squeeze=False)[0], columns.items(), strict=True
+    ):
+        marks = map_axes(axes, title).scatter(
+            few["easting"],
+            few["northing"],
+            min(30, 20_000 / len(few)),
+            few[name],
+            linewidths=0,
+            **colours_for(colour_limits(few[name])),
+        )
+        figure.colorbar(marks, ax=axes, label=unit, fraction=0.045)
+    return html_image(figure_bytes(figure), ", ".join(columns.values()))
+
+
+def synthetic_note(flag: bool) -> str:
+    return tag("p", tr("Synthetic data"), "warning") if flag else ""
