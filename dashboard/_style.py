@@ -59,6 +59,11 @@ MAIN_BUTTON = f"""{CONTROL}
 .bk-btn {{
   background: {BLUE} !important; border-color: {BLUE} !important; color: white !important; font-weight: 600;
 }}"""
+PROGRESS = f"""
+progress {{ appearance: none; display: block; width: 100%; height: 6px !important; margin: 0; border: 0; background: {RULE}; }}
+progress::-webkit-progress-bar {{ background: {RULE} !important; }}
+progress::-webkit-progress-value {{ background: {BLUE} !important; }}
+progress::-moz-progress-bar {{ background: {BLUE} !important; }}"""
 FOLD = f"""
 :host(.card) {{ box-shadow: none; outline: 0; border-radius: 0; border-top: 1px solid {RULE}; }}
 .card-header, .card-header:hover {{ background: none; box-shadow: none; border: 0; padding: 0 0 0 4px; }}"""

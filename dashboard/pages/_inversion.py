@@ -45,20 +45,18 @@ class InversionPage(Page[Inversion]):
         super().__init__(model, **options)
         self._follow(model.uncertainty)
 
+    def _next_cost(self) -> str:
+        estimate = self.model.estimate()
+        return tr(
+            "The next run: about {seconds:,.0f} s and {gigabytes:,.1f} GB.",
+            seconds=max(estimate.seconds, 1),
+            gigabytes=max(estimate.gigabytes, 0.1),
+        )
+
     def _sidebar(self) -> list[Any]:
         controls, model = self._controls, self.model
         cost = help_line("")
-        controls.on_sync(
-            lambda: setattr(
-                cost,
-                "object",
-                escape(
-                    tr("The next run: about {0.seconds:,.0f} s and {0.gigabytes:,.1f} GB.").format(
-                        model.estimate()
-                    )
-                ),
-            )
-        )
+        controls.on_sync(lambda: setattr(cost, "object", escape(self._next_cost())))
         mesh = ("cell_size", "layers", "top", "thickness", "margin", "padding", "segmented")
         schedule = ("initial_temperature", "cooling_rate", "temperatures", "sweeps", "stop_early", "seed")
         return [

@@ -12,7 +12,7 @@ from .._page import View, column, row, short, toolbar
 from ..plots._map import MapPlot
 from ..plots._table import Table
 from ..widgets._controls import Controls, help_line
-from ._inversion_quantities import draw_section, ensemble_quantities
+from ._inversion_quantities import draw_section, ensemble_quantities, quantities
 
 _INTERVALS = {
     "name": (mark("Quantity"), 0),
@@ -37,9 +37,11 @@ class UncertaintyView(View):
             row(*(plot.pane for plot in self._maps[2:])),
             self._table.pane,
         )
+        self._meanwhile = MapPlot()
         self.layout = column(
             toolbar(*(controls.setting(name, model=own) for name in ("members", "threshold")), run),
             self._words,
+            self._meanwhile.pane,
             self._results,
         )
         self._started_for: object = None
@@ -58,10 +60,12 @@ class UncertaintyView(View):
     def draw(self) -> None:
         own = self._model.uncertainty
         self._results.visible = own.ensemble is not None
+        self._meanwhile.pane.visible = own.ensemble is None
         if (ensemble := own.ensemble) is None:
             self._words.object = escape(
                 tr("Many models that fit the data equally show what the data decide, and what they do not.")
             )
+            self._draw_single_model()
             return
         stale = (
             tr("The data or settings have changed since this model was made. Press Run.")
@@ -81,3 +85,9 @@ class UncertaintyView(View):
             for plot, shown in zip(self._maps, ensemble_quantities(self._model).values(), strict=True):
                 draw_section(plot, shown.title, shown.mesh, shown.values, path, shown.limits, shown.unit)
             self._table.show(own.intervals(), _INTERVALS)
+
+    def _draw_single_model(self) -> None:
+        shown = quantities(self._model)["density"]
+        if self._changed(shown.values):
+            path = strongest_line(shown.mesh, shown.values)[0]
+            draw_section(self._meanwhile, shown.title, shown.mesh, shown.values, path, shown.limits, shown.unit)

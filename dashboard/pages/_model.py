@@ -134,7 +134,7 @@ def _show_field(plot: MapPlot, data: Observations, name: str, title: str) -> Non
 class _Plan(View):
     def __init__(self, model: PrismEnsemble, tab: Tab) -> None:
         self._model, self._tab = model, tab
-        self._map, self._profile, self._section = MapPlot(), LiveChart(), MapPlot(bar=None)
+        self._map, self._profile, self._section = MapPlot(), LiveChart(), MapPlot()
         self._handles = Handles(
             self._map, "handles", lambda *marks: tab.submit(lambda: self._drag(*marks), "drag")
         )
@@ -200,7 +200,7 @@ class _Plan(View):
             inside = body.contains(along, northing, levels)
             cut[inside] = np.nan_to_num(cut[inside]) + (body.susceptibility if magnetic else body.density)
         self._section.label(tr("Bodies in that section"), x=tr("Easting (m)"), y=tr("Height (m)"))
-        self._section.scale(colour_limits(cut, diverging=True), "")
+        self._section.scale(colour_limits(cut, diverging=True), "SI" if magnetic else "kg/m³")
         self._section.show_image(cut, (west, east, bottom, top))
 
 

@@ -101,7 +101,7 @@ class Controls:
             active=False,
             height=10,
             margin=(4, 14, 8, 14),
-            stylesheets=["progress { height: 8px; margin: 0; display: block; }"],
+            stylesheets=[style.PROGRESS],
             sizing_mode="stretch_width",
         )
         self.on_sync(lambda: bar.param.update(value=round(100 * model.progress)))

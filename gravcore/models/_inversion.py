@@ -280,9 +280,9 @@ class Uncertainty(CostlyModel):
         return self._outcome
 
     def in_effect(self, name: str) -> Any:
-        if name == "threshold" and self.threshold is None and self.ensemble is not None:
-            mean = self.ensemble.mean
-            return float(f"{mean[np.abs(mean).argmax()] / 2:.2g}")
+        if name == "threshold" and self.threshold is None and (self.ensemble or self.source.result):
+            density = self.ensemble.mean if self.ensemble else self.source.result.density
+            return float(f"{density[np.abs(density).argmax()] / 2:.2g}")
         return super().in_effect(name)
 
     def intervals(self) -> pd.DataFrame:
