@@ -40,7 +40,8 @@ _PAGES: dict[str, type[Page]] = {
 }
 _BUSY = f"""
 :host {{ background: {style.NAVY}; overflow: hidden; }}
-.busy {{ position: absolute; width: 30%; height: 3px; background: {style.ORANGE}; animation: slide 1.2s 0.2s linear infinite both; }}
+.busy {{ position: absolute; width: 30%; height: 3px; background: {style.ORANGE};
+  animation: slide 1.2s 0.2s linear infinite both; }}
 @keyframes slide {{ from {{ transform: translateX(-100%); }} to {{ transform: translateX(340%); }} }}"""
 _IN_HEADER: dict[str, Any] = {
     "sizing_mode": "fixed",

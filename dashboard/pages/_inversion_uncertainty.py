@@ -90,4 +90,6 @@ class UncertaintyView(View):
         shown = quantities(self._model)["density"]
         if self._changed(shown.values):
             path = strongest_line(shown.mesh, shown.values)[0]
-            draw_section(self._meanwhile, shown.title, shown.mesh, shown.values, path, shown.limits, shown.unit)
+            draw_section(
+                self._meanwhile, shown.title, shown.mesh, shown.values, path, shown.limits, shown.unit
+            )

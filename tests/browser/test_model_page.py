@@ -21,4 +21,4 @@ def test_dragging_and_editing_a_body_change_its_field(app):
     app.click("Send to Maps")
     app.sees("Euler solutions")
     app.sees("Synthetic data")
-    assert app.field("Regional").input_value() == "None"
+    assert app.field("Regional").input_value() == "No regional"
