@@ -75,7 +75,7 @@ class Workbench:
         self._header = pn.Row(
             sizing_mode="stretch_width",
             height=46,
-            styles={"background": style.NAVY, "overflow": "auto hidden"},
+            styles={"background": style.NAVY, "overflow": "auto hidden", "padding-right": "8px"},
         )
         self._body = pn.Column(sizing_mode="stretch_both", styles={"min-height": "0"})
         self._busy = pn.pane.HTML(height=3, margin=0, sizing_mode="stretch_width", stylesheets=[_BUSY])

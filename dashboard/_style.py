@@ -60,8 +60,9 @@ MAIN_BUTTON = f"""{CONTROL}
   background: {BLUE} !important; border-color: {BLUE} !important; color: white !important; font-weight: 600;
 }}"""
 PROGRESS = f"""
-progress {{ appearance: none; display: block; width: 100%; height: 6px !important; margin: 0; border: 0; background: {RULE}; }}
-progress::-webkit-progress-bar {{ background: {RULE} !important; }}
+progress {{ appearance: none; display: block; width: 100%; height: 6px !important; margin: 0; border: 0;
+  background: {RULE}; box-shadow: none !important; }}
+progress::-webkit-progress-bar {{ background: {RULE} !important; box-shadow: none !important; }}
 progress::-webkit-progress-value {{ background: {BLUE} !important; }}
 progress::-moz-progress-bar {{ background: {BLUE} !important; }}"""
 FOLD = f"""

@@ -1,4 +1,4 @@
-"""Round numbers for automatic settings."""
+"""Round numbers for automatic settings and for readers."""
 
 import math
 
@@ -8,3 +8,7 @@ def round_number(value: float) -> float:
     power = 10.0 ** math.floor(math.log10(value))
     steps = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
     return float(f"{min(steps, key=lambda step: abs(math.log(step * power / value))) * power:.6g}")
+
+
+def significant(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")

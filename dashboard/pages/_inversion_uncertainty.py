@@ -5,6 +5,7 @@ from html import escape
 import panel as pn
 
 from gravcore._i18n import mark, tr
+from gravcore._rounding import significant
 from gravcore.forward._slices import strongest_line
 from gravcore.models._inversion import Inversion
 
@@ -75,7 +76,7 @@ class UncertaintyView(View):
         self._words.object = escape(
             tr(
                 "The data decide the densities down to about {depth} m.",
-                depth=short(ensemble.depth_of_investigation, 2),
+                depth=short(significant(ensemble.depth_of_investigation, 2)),
             )
             + " "
             + stale

@@ -88,6 +88,10 @@ class MapPlot:
         self.figure.title.text = title
         if x and y:
             self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = x, y
+            # A section is too short for labels that lie along its axis, as a map's long northings do.
+            self.figure.yaxis.major_label_orientation = (
+                "vertical" if y == tr("Northing (m)") else "horizontal"
+            )
 
     def scale(self, limits: Limits, unit: str, palette: Sequence[str] | None = None) -> None:
         low, high = limits

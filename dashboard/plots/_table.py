@@ -16,6 +16,7 @@ from .._tab import Tab
 
 _SHEET = f"""
 .tabulator, .tabulator-col, .tabulator-cell {{ font-size: 12px !important; }}
+.tabulator-col[tabulator-field^="button_"] .tabulator-col-sorter {{ display: none !important; }}
 .action {{ color: {style.BLUE}; cursor: pointer; }}
 .tabulator .tabulator-header .tabulator-col {{ background: {style.WASH} !important; }}
 .tabulator .tabulator-header .tabulator-col .tabulator-col-content .tabulator-col-title {{ white-space: normal; }}
@@ -102,8 +103,10 @@ class Table:
                 )
             elif pd.api.types.is_numeric_dtype(table[name]):
                 digits = "." + "0" * known[name][1] if name in known else "[.][000000]"
+                # Masses and volumes need separators; UTM coordinates are read without them.
+                whole = "0,0" if digits == "." and table[name].abs().max() > 1e7 else "0"
                 formatters[field] = NumberFormatter(
-                    format="0" + digits.rstrip("."), nan_format="", text_align="right"
+                    format=whole + digits.rstrip("."), nan_format="", text_align="right"
                 )
             else:
                 formatters[field] = {"type": "plaintext"}

@@ -15,6 +15,7 @@ from .._checks import Array
 from .._cluster import default_cluster
 from .._errors import InputError
 from .._i18n import mark, retranslated, tr
+from .._rounding import significant
 from ..forward._body_fields import body_densities
 from ..inversion._checkpoint import StaleCheckpoint
 from ..inversion._data import Dataset
@@ -282,12 +283,13 @@ class Uncertainty(CostlyModel):
     def in_effect(self, name: str) -> Any:
         if name == "threshold" and self.threshold is None and (self.ensemble or self.source.result):
             density = self.ensemble.mean if self.ensemble else self.source.result.density
-            return float(f"{density[np.abs(density).argmax()] / 2:.2g}")
+            return significant(density[np.abs(density).argmax()] / 2, 2)
         return super().in_effect(name)
 
     def intervals(self) -> pd.DataFrame:
-        """The body's volume and mass, in m³ and tonnes, for a reader."""
+        """The body's volume and mass, in m³ and tonnes, to three digits."""
         table = self._outcome.body(self.in_effect("threshold")).div([1, 1000, 1000], axis=0)
+        table = table.map(significant, digits=3)
         table.insert(
             0,
             "name",
