@@ -19,13 +19,14 @@ _GOLDEN = 0.6180339887
 _STATIONS_A_TILE = 2000
 
 
-def make_rings(inner: float, outer: float, cell: float) -> tuple[Rings, Array]:
-    """The rings and their outer radii. Samples are a tenth of a cell apart at the station and 5 % of the radius far off."""
+def make_rings(inner: float, outer: float, cell: float, step: float = np.inf) -> tuple[Rings, Array]:
+    """The rings and their outer radii.
+
+    Rings are a tenth of a cell wide at the station, or ``step`` if that is less, and 5 % of the radius far off.
+    """
     edges = [inner]
-    while edges[-1] < outer:
-        edges.append(
-            edges[-1] + max(min(cell / 10 + edges[-1] / 8, 0.4 * cell), edges[-1] * 2 * np.pi / _AZIMUTHS)
-        )
+    while (edge := edges[-1]) < outer:
+        edges.append(edge + max(min(cell / 10 + edge / 8, 0.4 * cell, step), edge * 2 * np.pi / _AZIMUTHS))
     bounds = inner + (np.array(edges) - inner) * (outer - inner) / (edges[-1] - inner)
     radii = (bounds[:-1] + bounds[1:]) / 2
     counts = 4 * np.ceil(np.pi * radii / (0.8 * cell)).clip(12, _AZIMUTHS // 4).astype(np.int64)
@@ -72,10 +73,11 @@ class RingSums:
     curved: bool
     reference: float = 0.0
     bend_radius: float = 1.0
+    step: float = np.inf
 
     @cached_property
     def rings(self) -> tuple[Rings, Array]:
-        return make_rings(self.inner, self.outer, min(cell_metres(self.dems[0])))
+        return make_rings(self.inner, self.outer, min(cell_metres(self.dems[0])), self.step)
 
     def at(
         self, sites: Sites, heights: Array, bends: Array, *, by_ring: bool = False, cluster: str | None = None

@@ -16,6 +16,9 @@ from ._formulas import CAP_RADIUS
 from ._terrain import checked_radii, checked_sites, warn_of_missing
 from ._terrain_sums import RingSums
 
+# A layer pulls mostly from within its own thickness of the station, which can be far less than a cell.
+_FIRST_RING = 0.2
+
 
 def _layer_pull(
     coordinates: Coordinates,
@@ -35,7 +38,8 @@ def _layer_pull(
         if np.isnan(dems[-1].values).any():
             warn(tr("The DEM has blanks, which add no mass."))
     outer = float(np.hypot(*far.T).max()) if radius is None else radius
-    job = RingSums([own.copy(data=surface(own.values)) for own in dems], 0, outer, outer > 25_000, reference)
+    surfaces = [own.copy(data=surface(own.values)) for own in dems]
+    job = RingSums(surfaces, 0, outer, outer > 25_000, reference, step=_FIRST_RING)
     sums = job.at(sites, heights, np.zeros(heights.size))
     if radius is not None:
         warn_of_missing(sums[:, 2], range(len(sums)))

@@ -25,7 +25,7 @@ def test_the_cases_whichever_way_the_axes_run(layout):
     grid, peak = layout(Q), {"easting": 0, "northing": 300}
     raised = gc.upward_continuation(grid, 50)
     assert raised.dims == grid.dims
-    assert float(raised.sel(peak)) == pytest.approx(2.96636, rel=0.005) == float(raised.max())
+    assert float(raised.sel(peak)) == pytest.approx(2.96636, rel=0.002) == float(raised.max())
     assert float(gc.derivative(grid, "e").sel(easting=100, northing=300)) == pytest.approx(-0.0354, rel=0.002)
     assert float(gc.derivative(grid, "z").sel(peak)) == pytest.approx(0.133486, rel=0.002)
     assert float(gc.tilt(grid).sel(peak)) == pytest.approx(90, abs=0.1)

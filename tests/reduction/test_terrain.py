@@ -129,8 +129,17 @@ def test_a_plateau_on_a_curved_earth_is_the_spherical_cap_and_has_its_root():
     cap = gc.reduce_gravity(pd.DataFrame({"gravity": [978e3], "latitude": 0, "upward": 2000}), bouguer="cap")[
         "bouguer_correction"
     ][0]
-    assert gc.topography_gravity((0, 0, 2000), plateau, radius=166_735) == pytest.approx(-cap, rel=0.003)
+    assert gc.topography_gravity((0, 0, 2000), plateau, radius=166_735) == pytest.approx(-cap, rel=0.001)
     root = gc.Cylinder((0, 0, -30_000 - 6675), 166_735, 13_350, density=400)
     assert gc.isostatic_correction((0, 0, 2000), plateau) == pytest.approx(
         gc.body_gravity((0, 0, 2000), root), rel=0.02
+    )
+
+
+@pytest.mark.parametrize(("thickness", "above"), [(3, 0), (50, 0), (500, 0), (50, 2), (50, 300)])
+def test_a_layer_thinner_than_a_cell_pulls_as_a_cylinder(thickness, above):
+    layer, station = dem_of(lambda x, y: thickness + 0 * x, 22_000, 2000), (0, 0, thickness + above)
+    sides = np.hypot(20_000, above) - np.hypot(20_000, above + thickness)
+    assert gc.topography_gravity(station, layer, radius=20_000) == pytest.approx(
+        2 * np.pi * PULL * (thickness + sides), rel=0.001
     )
