@@ -16,7 +16,7 @@ from .._tab import Tab
 
 _SHEET = f"""
 .tabulator, .tabulator-col, .tabulator-cell {{ font-size: 12px !important; }}
-.tabulator-col[tabulator-field^="button_"] .tabulator-col-sorter {{ display: none !important; }}
+.tabulator-col:not([tabulator-field]) .tabulator-col-sorter {{ display: none !important; }}
 .action {{ color: {style.BLUE}; cursor: pointer; }}
 .tabulator .tabulator-header .tabulator-col {{ background: {style.WASH} !important; }}
 .tabulator .tabulator-header .tabulator-col .tabulator-col-content .tabulator-col-title {{ white-space: normal; }}

@@ -54,7 +54,7 @@ class Controls:
                     start=min(limits[0], value), end=max(limits[1], value), step=owner.param[name].step or 1
                 )
             widget.param.update(
-                value=value, label=tr(str(parameter.label)) + (" · " + tr("automatic") if chosen else "")
+                value=value, label=tr(str(parameter.label)) + (" · " + tr("auto") if chosen else "")
             )
 
         self.on_sync(update)

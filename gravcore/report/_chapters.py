@@ -1,6 +1,7 @@
 """The report's chapter for each model."""
 
 import hashlib
+import textwrap
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -9,6 +10,7 @@ import numpy as np
 from .._crs import crs_name
 from .._errors import InputError, listing
 from .._i18n import mark, tr
+from .._rounding import significant
 from ..design._area import Area
 from ..forward._fields import FIELD_UNITS
 from ..forward._slices import model_section, strongest_line
@@ -284,7 +286,10 @@ def inversion_chapter(inversion: Inversion) -> Iterator[str]:
     draw_grid(
         plan,
         level.assign_attrs(units="kg/m³"),
-        tr("{quantity} at a height of {height:,.0f} m", quantity=tr("Density contrast"), height=height),
+        textwrap.fill(
+            tr("{quantity} at a height of {height:,.0f} m", quantity=tr("Density contrast"), height=height),
+            24,
+        ),
         limits,
     )
     plan.plot(*np.transpose(path), "k--", linewidth=0.8)
@@ -310,6 +315,6 @@ def inversion_chapter(inversion: Inversion) -> Iterator[str]:
             "p",
             tr(
                 "The data decide the densities down to about {depth} m.",
-                depth=format(ensemble.depth_of_investigation, ",.0f"),
+                depth=format(significant(ensemble.depth_of_investigation, 2), ",.0f"),
             ),
         )

@@ -25,13 +25,11 @@ def _cell(value: Any, digits: int | None = None) -> str:
     if isinstance(value, bool | np.bool_):
         return tr("yes") if value else tr("no")
     if isinstance(value, float):
-        return (
-            ""
-            if math.isnan(value)
-            else f"{value:.6g}"
-            if digits is None and abs(value) < 1e5
-            else f"{value:.{2 if digits is None else digits}f}"
-        )
+        if math.isnan(value):
+            return ""
+        if digits is not None:
+            return f"{value:.{digits}f}"
+        return f"{value:.6g}" if abs(value) < 1e5 else f"{value:.2f}" if abs(value) < 1e7 else f"{value:,.0f}"
     return str(value)
 
 
