@@ -17,6 +17,8 @@ from gravcore._errors import InputError, collect_warnings
 from gravcore._i18n import retranslated, tr, use_language
 from gravcore.models._foreground import FOREGROUND
 
+from ._delivery import mend_write_queue
+
 _log = logging.getLogger("gravcore")
 Action = Callable[[], object]
 
@@ -55,6 +57,8 @@ class Tab:
         self.drawing = threading.RLock()
         self._turn_taken = self._in_foreground = False
         self._acting: int | None = None
+        if self.served:
+            mend_write_queue()
 
     @property
     def served(self) -> bool:
