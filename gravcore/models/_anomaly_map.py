@@ -10,26 +10,18 @@ import numpy as np
 import pandas as pd
 import param
 import xarray as xr
-from scipy.spatial import KDTree
 
 from .. import _checks as check
-from .._errors import InputError
 from .._i18n import mark, tr
-from .._rounding import round_number
-from ..forward._fields import NINE, SIGNALS, VECTOR
+from ..forward._fields import NINE, SIGNALS
 from ..forward._ground import ground_heights
-from ..maps._clusters import cluster_solutions
-from ..maps._euler import euler_solutions
 from ..maps._filters import analytic_signal, gravity_components, upward_continuation
 from ..maps._grid import Raster
 from ..maps._lines import line_regional, sample_path
-from ..maps._power import radial_spectrum, spectral_depth
-from ..maps._spectrum import Spectrum
 from ..maps._zoning import zone_areas, zone_map
-from . import _settings as setting
-from ._base import Result
-from ._filter_chain import FILTER_KINDS, Filter, chain_title
-from ._map_gridding import Gridded, GriddingSteps
+from ._filter_chain import chain_title
+from ._map_depths import DepthSteps
+from ._map_gridding import Gridded
 from ._observations import Observations
 
 MAP_TITLES = {
@@ -44,65 +36,20 @@ MAP_TITLES = {
 _MOST_COMPONENT_NODES = 2500
 
 
-class AnomalyMap(GriddingSteps):
+class AnomalyMap(DepthSteps):
     """Maps of the observations of ``source``: a :class:`Survey`, a :class:`GridFile` or a synthetic survey.
 
     Its own ``observations`` are the residual at the stations.
     """
 
-    height = setting.number(
-        0.0, mark("Upward continuation (m)"), mark("Raises the map, which damps shallow sources."), (0, None)
-    )
-    filters = param.List(
-        [Filter("horizontal_gradient")], item_type=Filter, doc="Applied in order to ``grid``."
-    )
-    structural_index = setting.number(
-        None, mark("Structural index"), mark("How fast the source's field falls off."), (0, 4), step=0.5
-    )
-    window = setting.whole(
-        None,
-        mark("Euler window (nodes)"),
-        mark("Wider windows see deeper sources."),
-        (3, 201),
-        softbounds=(3, 41),
-    )
-    max_error_percent = setting.number(
-        15.0,
-        mark("Largest depth error (%)"),
-        mark("Solutions less certain than this are rejected."),
-        (1, 100),
-        softbounds=(1, 50),
-        step=1,
-    )
-    min_gradient = setting.number(
-        1.0,
-        mark("Least gradient (× the mean)"),
-        mark("Flatter windows hold only noise."),
-        (0, None),
-        step=0.25,
-    )
-    max_depth = setting.positive(None, mark("Greatest depth (m)"), mark("Deeper solutions are rejected."))
-    cluster_distance = setting.positive(
-        None, mark("Cluster distance (m)"), mark("Solutions this close belong together.")
-    )
-    cluster_size = setting.whole(
-        1, mark("Smallest cluster"), mark("Solutions in smaller groups are rejected."), (1, None)
-    )
     line = param.List(
         [], doc="Vertices (easting, northing) of the profile; by default through the strongest anomaly."
     )
-    depth_ranges = param.List([], doc="Pairs of wavenumbers (rad/m) whose spectral slopes give depths.")
     criteria = param.List(
         [], doc="(map, thresholds) pairs for zoning, with the names that :meth:`map` takes."
     )
     zone_names = param.String(
         "", label=mark("Class names"), doc=mark("From the lowest class up, with commas between.")
-    )
-
-    grid = Result[xr.DataArray]("The anomaly less the regional, continued upward by ``height``.")
-    filtered = Result[xr.DataArray]("That grid after the filters.")
-    euler = Result[pd.DataFrame](
-        "Accepted Euler solutions, with depths below the survey and their ``cluster``."
     )
 
     _PER_DATASET = (
@@ -124,50 +71,6 @@ class AnomalyMap(GriddingSteps):
         "depth_ranges",
         "criteria",
     )
-
-    def add_filter(self, kind: str, **arguments: float) -> None:
-        """Append a filter. Arguments that are left out get values that suit the grid."""
-        data, spacing = self.observations, self.in_effect("spacing")
-        usual = {
-            "height": 2 * spacing,
-            "depth": spacing,
-            "damping": 0.001,
-            "direction": 45.0,
-            "wavelength": 10 * spacing,
-            "shortest": 6 * spacing,
-            "longest": 40 * spacing,
-        }
-        usual |= {
-            "window": 3,
-            "inclination": data.inclination,
-            "declination": data.declination,
-            "max_gain": 15.0,
-        }
-        if kind == "pole" and data.unit != "nT":
-            raise InputError(tr("Reduction to the pole is for magnetic data."))
-        if kind == "pole" and arguments.get("inclination", data.inclination) is None:
-            raise InputError(
-                tr(
-                    "These data come without the Earth's field. Give its inclination and declination with their source."
-                )
-            )
-        known = FILTER_KINDS[check.choice(kind, FILTER_KINDS, "filter")].arguments
-        self.filters = [*self.filters, Filter(kind, {name: usual[name] for name in known} | arguments)]
-
-    def edit_filter(self, index: int, *, enabled: bool | None = None, **arguments: float) -> None:
-        chain, step = list(self.filters), self.filters[index]
-        chain[index] = Filter(
-            step.kind, dict(step.arguments) | arguments, step.enabled if enabled is None else enabled
-        )
-        self.filters = chain
-
-    def move_filter(self, index: int, places: int) -> None:
-        chain = list(self.filters)
-        chain.insert(max(index + places, 0), chain.pop(index))
-        self.filters = chain
-
-    def remove_filter(self, index: int) -> None:
-        self.filters = [step for k, step in enumerate(self.filters) if k != index]
 
     def map(self, name: str) -> xr.DataArray:
         """ "anomaly", "regional", "residual", "filtered", "analytic_signal", "depth" or "deviation"."""
@@ -232,22 +135,6 @@ class AnomalyMap(GriddingSteps):
             )
         return stations[["easting", "northing", "anomaly"]].assign(
             distance=distance, regional=regional, residual=values - regional
-        )
-
-    def spectrum(self) -> pd.DataFrame:
-        """The radial power of the residual, before ``height`` and the filters."""
-        residual = self._current()["residual"]
-        return self._stage("spectrum", (residual,), lambda: radial_spectrum(residual))
-
-    def spectral_depths(self) -> pd.DataFrame:
-        """``depth`` and ``depth_sigma`` for each of ``depth_ranges``; with none, for the longest wavelengths."""
-        spectrum = self.spectrum()
-        ranges = self.depth_ranges or [
-            spectrum["wavenumber"].iloc[[0, min(max(len(spectrum) // 6, 3), len(spectrum) - 1)]]
-        ]
-        return pd.DataFrame(
-            [(low, high, *spectral_depth(spectrum, low, high)) for low, high in ranges],
-            columns=["low", "high", "depth", "depth_sigma"],
         )
 
     def usual_thresholds(self, name: str) -> list[float]:
@@ -316,23 +203,6 @@ class AnomalyMap(GriddingSteps):
 
         return self._stage("components", (results["residual"], gridded), derive)
 
-    def _depth_map(self) -> xr.DataArray:
-        """The median depth of the nearest solutions, within half an Euler window of one."""
-        grid, euler = self.grid, self.euler
-        depths = np.full(grid.shape, np.nan)
-        if len(euler):
-            reach = self.in_effect("window") * self.in_effect("spacing") / 2
-            nodes = np.stack(np.meshgrid(grid["easting"], grid["northing"]), axis=-1)
-            apart, near = KDTree(euler[["easting", "northing"]]).query(
-                nodes, list(range(1, min(len(euler), 3) + 1))
-            )
-            depths = np.where(
-                (apart[..., 0] <= reach) & grid.notnull(),
-                np.median(euler["depth"].to_numpy()[near], axis=-1),
-                np.nan,
-            )
-        return grid.copy(data=depths).assign_attrs(units="m")
-
     def _compute(self) -> dict[str, Any]:
         data, automatic = self._data(), dict[str, Any]()
         gridded = self._gridded(data, automatic)
@@ -352,21 +222,11 @@ class AnomalyMap(GriddingSteps):
         for name, limits in self.criteria:
             zone_map([(grid[:2, :2], limits)])
             check.choice(name, MAP_TITLES, "map")
-        automatic |= self._regional_lengths(data.extent) | {
-            "structural_index": 2.0 if data.field in VECTOR else 3.0,
-            "window": min(11, *grid.shape),
-            "max_depth": round_number(data.extent),
-            "cluster_distance": 2 * (self.spacing or automatic["spacing"]),
-        }
-        rules = {
-            name: automatic[name] if getattr(self, name) is None else getattr(self, name)
-            for name in ("structural_index", "window", "max_depth", "cluster_distance")
-        }
-        key = (grid, rules, self.max_error_percent, self.min_gradient, self.cluster_size)
+        automatic |= self._regional_lengths(data.extent)
         return {
             "grid": grid,
             "filtered": self._stage("filtered", (filtered, gridded), lambda: gridded.blanked(filtered)),
-            "euler": self._stage("euler", key, lambda: self._solutions(grid, raised, **rules)),
+            "euler": self._euler(data, grid, raised, automatic),
             "observations": observations,
             "automatic": automatic,
             "gridded": gridded,
@@ -374,29 +234,3 @@ class AnomalyMap(GriddingSteps):
             "residual": residual,
             "unblanked": raised,
         }
-
-    def _solutions(
-        self,
-        grid: xr.DataArray,
-        raised: xr.DataArray,
-        structural_index: float,
-        window: int,
-        max_depth: float,
-        cluster_distance: float,
-    ) -> pd.DataFrame:
-        gradient = self._stage("gradient", (raised,), lambda: Spectrum(Raster.of(raised)).gradient())
-        euler = euler_solutions(
-            Raster.of(grid),
-            gradient,
-            structural_index,
-            window,
-            self.max_error_percent / 100,
-            self.min_gradient,
-        )
-        euler["depth"] -= self.height
-        euler = cluster_solutions(
-            euler[(euler["depth"] > 0) & (euler["depth"] <= max_depth)],
-            distance=cluster_distance,
-            least=self.cluster_size,
-        )
-        return euler[euler["cluster"] > 0].reset_index(drop=True)
